@@ -1,0 +1,1 @@
+"""Scripts on the public API. Each runs by itself, and as ``cellchain experiment NAME``."""

@@ -1,0 +1,154 @@
+"""Turning plain data into records, with every problem named at once."""
+
+from collections.abc import Callable, Iterable, Mapping
+from typing import Any, TypeVar, get_args
+
+from pydantic import TypeAdapter, ValidationError
+from pydantic_core import ErrorDetails
+
+from .errors import InputError, Location, Problem, quote, unknown
+from .fields import FORMAT, Record
+
+Locate = Callable[[Location], str]
+"""Says where in its source a value stands, such as a file, a sheet and a row."""
+
+_Record = TypeVar("_Record", bound=Record)
+_Value = TypeVar("_Value")
+
+_CAUSES = {
+    "greater_than_equal": "must be at least {ge:g}",
+    "less_than_equal": "must not exceed the limit of {le:g}",
+    "int_from_float": "must be a whole number",
+    "string_type": "must be text",
+    "string_unicode": "must be valid Unicode text",
+    "string_too_short": "must not be empty",
+    "string_too_long": "must not exceed the limit of {max_length} characters",
+    "literal_error": "must be {expected}",
+    "tuple_type": "must be a list",
+    "model_type": "must be an object",
+    "mapping_type": "must be an object",
+    "dict_type": "must be an object",
+    "value_error": "{error}",
+}
+
+
+def parse(
+    kind: type[_Record],
+    data: object,
+    cross_check: Callable[[Any], Iterable[Problem]],
+    locate: Locate | None = None,
+) -> _Record:
+    """Build a ``kind`` from a document.
+
+    Pydantic checks relations between fields only once each field is right. So that a user sees
+    all problems together, ``cross_check`` looks at the raw document when one is not.
+    """
+    locate = locate or path_in(data)
+    if not isinstance(data, Mapping):
+        raise InputError(_line(locate(()), f"must be an object, not {quote(data)}"))
+    problems = []
+    if "format" not in data:
+        problems.append(Problem(("format",), f"is missing; this version writes format {FORMAT}"))
+    try:
+        record = kind.model_validate(data)
+    except ValidationError as error:
+        details = error.errors(include_url=False)
+        # Nothing else can be judged in a newer format, or quickly in an oversized document.
+        newer = [d for d in details if d["loc"] == ("format",) and "newer" in d["msg"]]
+        fatal = newer or [d for d in details if d["type"] == "too_long"]
+        problems += [_problem(kind, detail) for detail in fatal or details if detail["loc"]]
+        if not fatal:
+            problems += cross_check(data)
+    else:
+        if not problems:
+            return record
+    raise refusal(problems, locate)
+
+
+def refusal(problems: Iterable[Problem], locate: Locate) -> InputError:
+    """The error that lists ``problems``, each after its place."""
+    return InputError(*(_line(locate(problem.location), problem.cause) for problem in problems))
+
+
+def path_in(data: object, source: str = "") -> Locate:
+    """Locate values by their path in ``data``, with the name of each named list entry."""
+
+    def locate(location: Location) -> str:
+        path, node = "", data
+        for key in location:
+            if isinstance(key, int):
+                node = node[key] if isinstance(node, list | tuple) and key < len(node) else None
+                name = field(node, "name")
+                path += f"[{key}]" + (f" ({quote(name)})" if isinstance(name, str) else "")
+            else:
+                node = field(node, key)
+                path += f".{key}" if key.isidentifier() else f".{quote(key)}"
+        return ": ".join(filter(None, [source, path.removeprefix(".")]))
+
+    return locate
+
+
+def field(node: object, key: str) -> Any:
+    """A field of a record or of its raw form; None where there is none."""
+    if isinstance(node, Record):
+        return getattr(node, key, None)
+    return node.get(key) if isinstance(node, Mapping) else None
+
+
+def entries(node: object, key: str) -> list[tuple[int, Any]]:
+    """The numbered entries of a list field; none where it is no list."""
+    value = field(node, key)
+    return list(enumerate(value)) if isinstance(value, list | tuple) else []
+
+
+def keys(node: object, key: str) -> list[str]:
+    """The text keys of a mapping field; none where it is no mapping."""
+    value = field(node, key)
+    return [name for name in value if isinstance(name, str)] if isinstance(value, Mapping) else []
+
+
+def valid(adapter: TypeAdapter[_Value], value: object) -> _Value | None:
+    """``value`` as its type, or None where it has a problem that is reported elsewhere."""
+    try:
+        return adapter.validate_python(value)
+    except ValidationError:
+        return None
+
+
+def _line(place: str, cause: str) -> str:
+    return f"{place}: {cause}" if place else cause
+
+
+def _problem(kind: type[Record], detail: ErrorDetails) -> Problem:
+    tags = ("<number>", "<object>", "<list>", "<text>", "[key]")
+    location = tuple(key for key in detail["loc"] if key not in tags)
+    context = detail.get("ctx", {})
+    if detail["type"] == "missing":
+        return Problem(location, "is missing")
+    if detail["type"] == "too_long":
+        return Problem(location, f"has more entries than the limit of {context['max_length']}")
+    if detail["type"] == "extra_forbidden":
+        return Problem(location, unknown("key", str(location[-1]), _keys_at(kind, location[:-1])))
+    cause = _CAUSES[detail["type"]].format(**context) if detail["type"] in _CAUSES else None
+    if cause is not None and 0 < context.get("ge", 0) < 1 and detail["input"] <= 0:
+        cause = "must be above 0"
+    elif context.get("ge") == 0:
+        cause = "must not be negative"
+    return Problem(location, f"{cause or detail['msg']} (found {quote(detail['input'])})")
+
+
+def _keys_at(kind: type[Record], location: Location) -> list[str]:
+    """The keys that the record at ``location`` may have."""
+    steps = iter(location)
+    for key in steps:
+        annotation = kind.model_fields[str(key)].annotation
+        kind = _record_in(annotation) or kind
+        if getattr(annotation, "__origin__", None) in (tuple, Mapping):
+            next(steps)
+    return list(kind.model_fields)
+
+
+def _record_in(annotation: object) -> type[Record] | None:
+    if isinstance(annotation, type) and issubclass(annotation, Record):
+        return annotation
+    return next(filter(None, map(_record_in, get_args(annotation))), None)

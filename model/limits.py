@@ -1,0 +1,16 @@
+"""Sizes past which input is refused. All are far above real use."""
+
+FILE_BYTES = 64 * 2**20
+NESTING = 20
+NAME_LENGTH = 200
+PARTS = 10_000
+MACHINES = 2_000
+CELLS = 500
+VEHICLES = 500
+SUPPLIERS = 100_000
+ROUTE_STEPS = 5_000
+SERVERS = 1_000
+CV = 10
+NUMBER = 1e15
+ORDERS = 100_000_000
+REPLICATIONS = 10_000

@@ -1,0 +1,56 @@
+"""Small instances and plans for tests, written in a line or two."""
+
+from cellchain.model import Choice, Instance, Plan
+
+
+def fixed(time):
+    return {"mean": time, "cv": 0}
+
+
+def part(name, rate, route, *, due=0, delay_cost=1, price=0, lead_time=0, delivery=0, **more):
+    """A part's data. ``route`` is a list of (machine, time) pairs."""
+    return {
+        "name": name,
+        "demand_rate": rate,
+        "due": due,
+        "delay_cost": delay_cost,
+        "route": [{"machine": machine, "time": time} for machine, time in route],
+        "offers": [{"supplier": "S", "price": price, "lead_time": lead_time}],
+        "delivery_time": {"V": delivery},
+        **more,
+    }
+
+
+def plant(*parts, trip=0, cost_rate=0, move_time=0, move_cost=0, machines=None, **more):
+    """An instance with one supplier, one vehicle, and room for a cell per machine.
+
+    ``machines`` maps a machine's name to its optional fields.
+    """
+    names = list(dict.fromkeys(step["machine"] for p in parts for step in p["route"]))
+    size = len(names)
+    return Instance(
+        cells={"count": size, "max_machines": size, "move_time": move_time, "move_cost": move_cost},
+        machines=[{"name": name, **(machines or {}).get(name, {})} for name in names],
+        vehicles=[{"name": "V", "cost_rate": cost_rate}],
+        suppliers=[{"name": "S", "travel_time": {"V": trip}}],
+        parts=parts,
+        **more,
+    )
+
+
+def first_plan(instance, priority=None):
+    """A feasible plan: machines dealt out to the cells in turn, and the first of every option."""
+    trips = {supplier.name: supplier.travel_time for supplier in instance.suppliers}
+    choices = {}
+    for p in instance.parts:
+        supplier = next(offer.supplier for offer in p.offers if trips[offer.supplier])
+        choices[p.name] = Choice(
+            supplier=supplier,
+            inbound=next(iter(trips[supplier])),
+            outbound=next(iter(p.delivery_time)),
+        )
+    return Plan(
+        cells={m.name: i % instance.cells.count + 1 for i, m in enumerate(instance.machines)},
+        priority=priority or [p.name for p in instance.parts],
+        parts=choices,
+    )
