@@ -1,0 +1,74 @@
+"""A model's figures for a plan, and the costing that all models share."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+from ..model import Figures, MachineFigures, PartFigures
+from ..model.entities import mean_of
+from ..model.figures import TERMS
+from ..model.journey import Journey
+
+
+@dataclass(frozen=True, kw_only=True)
+class Prediction(Figures[float]):
+    """The figures that ``model`` predicts. ``warnings`` says what it ignored in the instance."""
+
+    model: str
+
+
+def mean_times(
+    journey: Journey, picked_up: float, waits: Mapping[str, float]
+) -> tuple[float, float, float]:
+    """The mean c2, c3 and c4 that follow from the mean c1 and the waits: (3.9), (3.14), (3.16)."""
+    work = sum(mean_of(operation.time) for operation in journey.part.route)
+    arrived = picked_up + journey.trip.mean
+    produced = arrived + sum(waits.values()) + work + sum(journey.move_times)
+    return arrived, produced, produced + journey.delivery.mean
+
+
+def part_figures(
+    journey: Journey,
+    picked_up: float,
+    waits: Mapping[str, float],
+    tardiness: float,
+    on_time: float | None = None,
+    percentiles: Mapping[str, float] | None = None,
+) -> PartFigures[float]:
+    """The figures of one part, from the quantities in which the models differ."""
+    arrived, produced, lead_time = mean_times(journey, picked_up, waits)
+    return PartFigures(
+        cost=sum(journey.terms(arrived, journey.delivery.mean, tardiness)),
+        picked_up=picked_up,
+        arrived=arrived,
+        produced=produced,
+        lead_time=lead_time,
+        wait=sum(waits.values()),
+        waits=waits,
+        tardiness=tardiness,
+        on_time=on_time,
+        percentiles=percentiles,
+    )
+
+
+def prediction(
+    model: str,
+    journeys: Sequence[Journey],
+    parts: Sequence[PartFigures[float]],
+    utilizations: Mapping[str, float],
+    warnings: Sequence[str] = (),
+) -> Prediction:
+    """Add the parts' costs up to the plan's (3.3)."""
+    costs = [
+        [j.weight * term for term in j.terms(part.arrived, j.delivery.mean, part.tardiness)]
+        for j, part in zip(journeys, parts, strict=True)
+    ]
+    terms = dict(zip(TERMS, map(math.fsum, zip(*costs, strict=True)), strict=True))
+    return Prediction(
+        model=model,
+        cost=math.fsum(terms.values()),
+        terms=terms,
+        parts={j.part.name: part for j, part in zip(journeys, parts, strict=True)},
+        machines={name: MachineFigures(utilization=u) for name, u in utilizations.items()},
+        warnings=tuple(warnings),
+    )
