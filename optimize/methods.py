@@ -1,0 +1,105 @@
+"""The way in to the optimisers."""
+
+from dataclasses import replace
+from numbers import Real
+
+from ..analytic import evaluate
+from ..analytic.evaluation import MODELS
+from ..model import InputError, Instance
+from ..model.errors import quote, require_one_of, require_seed
+from ..model.progress import Progress, silent
+from . import ga, sequential
+from .objective import Objective
+from .rules import rule_plan
+from .run import Run
+from .settings import GASettings
+from .solution import Solution, Step
+
+METHODS = ("ga", "paper-ga", "exact", "linearized", "sequential")
+
+
+def optimize(
+    instance: Instance,
+    *,
+    method: str = "ga",
+    model: str = "paper",
+    seed: int = 0,
+    time_limit: float | None = None,
+    settings: GASettings | None = None,
+    progress: Progress = silent,
+) -> Solution:
+    """Find a plan that is cheap under an analytic model.
+
+    Ctrl-C ends the search and returns the best plan so far, with ``interrupted`` set.
+
+    Parameters
+    ----------
+    method
+        "ga" is a memetic algorithm, and "paper-ga" the genetic algorithm as published. "exact"
+        proves a plan optimal or gives a lower bound, and "linearized" does so with the paper's
+        own mixed-integer programme; both need the ``paper`` or the ``printed`` model.
+        "sequential" makes each decision on its own, as a baseline.
+    time_limit
+        In seconds, not counting the compilation on a first run. Without one every method stops
+        by itself.
+    settings
+        Overrides the parameters of "paper-ga".
+    """
+    _check(method, model, seed, time_limit, settings)
+    run = Run(seed, time_limit, progress)
+    with run.stoppable():
+        if method == "sequential":
+            sequential.search(instance, run)
+        else:
+            ga.search(Objective(instance, model), run)
+    return _solution(instance, method, model, run)
+
+
+def _check(
+    method: str, model: str, seed: int, time_limit: object, settings: GASettings | None
+) -> None:
+    require_one_of("method", method, METHODS)
+    require_one_of("model", model, MODELS)
+    require_seed(seed)
+    if time_limit is not None and not (isinstance(time_limit, Real) and float(time_limit) > 0):
+        raise InputError(f"the time limit must be a number above 0, not {quote(time_limit)}")
+    if settings is not None and method != "paper-ga":
+        raise InputError(f"settings are for the method paper-ga, not for {method}")
+    if method in ("exact", "linearized") and model == "refined":
+        raise InputError(
+            f"the method {method} works with the models paper and printed only;"
+            " use the method ga for refined"
+        )
+
+
+def _solution(instance: Instance, method: str, model: str, run: Run) -> Solution:
+    plan = run.best[1]() if run.best else rule_plan(instance)
+    prediction = evaluate(instance, plan, model=model)
+    cost, warnings = prediction.cost, [*prediction.warnings, *run.warnings]
+    if run.timed_out:
+        warnings.append("The time limit ended the search. The plan is the best found until then.")
+    if run.interrupted:
+        warnings.append("The search was interrupted. The plan is the best found until then.")
+    if run.time_limit is not None and run.compiling > 1:
+        warnings.append(
+            f"Compiling took {run.compiling:.0f} s, which did not count against the time limit."
+        )
+    alternatives = run.alternatives() if method == "ga" else ()
+    # A search adds its costs up in another order than `evaluate`, so the last digits differ.
+    history = [replace(s, cost=cost) if s.cost <= max(run.cost, cost) else s for s in run.history]
+    if not history or history[-1].cost > cost:
+        history.append(Step(len(history), cost, run.seconds))
+    bound = None if run.bound is None else min(run.bound, cost)
+    return Solution(
+        cost=cost,
+        bound=cost if run.proved else bound,
+        status="optimal" if run.proved else "feasible",
+        plan=plan,
+        method=method,
+        model=model,
+        interrupted=run.interrupted,
+        warnings=tuple(warnings),
+        history=tuple(history),
+        seconds=run.seconds,
+        alternatives=alternatives,
+    )

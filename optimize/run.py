@@ -1,0 +1,107 @@
+"""One run of a method: its clock, and the best that it has found so far."""
+
+import math
+import signal
+import threading
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+from numba.core import event
+
+from ..model import Plan
+from ..model.progress import Progress, silent
+from .solution import Step
+
+
+class OutOfTime(Exception):
+    """Unwinds a method whose time is up."""
+
+
+class Run:
+    """What a method leaves here is a valid answer at any moment, so it can be stopped anywhere.
+
+    Plans are kept as functions that build them, since most are soon beaten.
+    """
+
+    def __init__(self, seed: int, time_limit: float | None, progress: Progress = silent) -> None:
+        self.seed, self.time_limit, self._progress = seed, time_limit, progress
+        self.best: tuple[float, Callable[[], Plan]] | None = None
+        self.alternatives: Callable[[], tuple[Plan, ...]] = tuple
+        self.bound: float | None = None
+        self.proved = self.interrupted = self.timed_out = False
+        self.history: list[Step] = []
+        self.warnings: list[str] = []
+        self._compiler = event.TimingListener()
+        self._started = time.perf_counter()
+
+    @property
+    def cost(self) -> float:
+        return self.best[0] if self.best else math.inf
+
+    @property
+    def compiling(self) -> float:
+        """The seconds that Numba has spent compiling. They are off the clock."""
+        return float(self._compiler.duration) if self._compiler.done else 0.0
+
+    @property
+    def seconds(self) -> float:
+        return time.perf_counter() - self._started - self.compiling
+
+    def offer(self, cost: float, plan: Callable[[], Plan]) -> None:
+        """Keep a plan if it is the best yet."""
+        if self.best is None or cost < self.cost:
+            self.best = cost, plan
+
+    def raise_bound(self, bound: float) -> None:
+        self.bound = max(float(bound), self.bound or 0.0)
+
+    def record(self) -> None:
+        """End a generation or a step."""
+        self.history.append(Step(len(self.history), float(self.cost), self.seconds))
+
+    def check(self) -> None:
+        """Stop the method if its time is up or the user has pressed Ctrl-C."""
+        if self.interrupted:
+            raise KeyboardInterrupt
+        if self.time_limit is not None and self.seconds >= self.time_limit:
+            raise OutOfTime
+
+    def report(self, stage: str, done: float) -> None:
+        """Show progress, and `check`."""
+        if self.time_limit is not None:
+            done = max(done, self.seconds / self.time_limit)
+        self._progress(stage, min(done, 1.0))
+        self.check()
+
+    @contextmanager
+    def stoppable(self) -> Iterator[None]:
+        """Let the time limit or Ctrl-C end the block quietly."""
+        try:
+            with self._noting_interrupts(), event.install_listener("numba:compile", self._compiler):
+                yield
+        except OutOfTime:
+            self.timed_out = True
+        except KeyboardInterrupt:
+            self.interrupted = True
+        except Exception:
+            if not self.interrupted:
+                raise
+
+    @contextmanager
+    def _noting_interrupts(self) -> Iterator[None]:
+        """Note Ctrl-C as it comes: Numba may swallow the exception, or turn it into another."""
+
+        def note(*_: object) -> None:
+            self.interrupted = True
+            raise KeyboardInterrupt
+
+        in_main = threading.current_thread() is threading.main_thread()
+        if not in_main or signal.getsignal(signal.SIGINT) is not signal.default_int_handler:
+            yield
+            return
+        signal.signal(signal.SIGINT, note)
+        try:
+            yield
+        finally:
+            signal.signal(signal.SIGINT, signal.default_int_handler)
