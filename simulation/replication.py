@@ -1,0 +1,80 @@
+"""One run of an engine: a warm-up, the measured orders, and the wait for the last of them."""
+
+from collections.abc import Iterator
+
+from .chain import NEVER, Chain
+from .compiled_engine import CompiledEngine
+from .orders import Batch, Engine, OrderSource
+from .simpy_engine import SimpyEngine
+from .streams import HEAD, Key
+
+ENGINES: dict[str, type[Engine]] = {"compiled": CompiledEngine, "simpy": SimpyEngine}
+
+# A run past any of these caps has not settled. Demand then stops and the chain runs empty.
+MOST_IN_FACTORY = 50_000
+_MOST_NUMBERS_HELD = 2**24
+_COOL_DOWN_FACTOR = 10
+_LEAST_COOL_DOWN_CAP = 500_000
+
+
+class Replication:
+    """Measures ``orders`` orders, in the order of their placing, after the first ``warmup``.
+
+    Attributes
+    ----------
+    start, end
+        When the last order of the warm-up, and the last measured one, were placed.
+    arrivals
+        The change of `Engine.arrivals` between those two times.
+    capped
+        Whether the run hit a cap on work in progress or on the wait for its last orders.
+    """
+
+    def __init__(self, chain: Chain, engine: str, key: Key, warmup: int, orders: int) -> None:
+        self.engine = ENGINES[engine](chain)
+        self.source = OrderSource(chain, key)
+        self.warmup, self.orders = warmup, orders
+        self.start = self.end = NEVER
+        self.arrivals = self.engine.arrivals()
+        self.capped = False
+        self._numbers_held = self._measured_held = 0
+        # A batch should fit the processor's cache, yet hold enough of each part to be worth it.
+        numbers = min(max(2**16, 2**10 * len(chain.routes)), 2**21)
+        self._batch_size = round(numbers / (HEAD + chain.operations_per_order))
+
+    def batches(self) -> Iterator[Batch]:
+        """Run, and yield each batch when all its orders are delivered."""
+        yield from self._place(self.warmup, measured=False)
+        self.start, before = self.source.now, self.engine.arrivals()
+        yield from self._place(self.orders, measured=True)
+        self.end, self.arrivals = self.source.now, self.engine.arrivals() - before
+
+        # The slowest orders are the last to finish, and they must meet the usual competition.
+        left = max(_COOL_DOWN_FACTOR * (self.warmup + self.orders), _LEAST_COOL_DOWN_CAP)
+        size = 64
+        while self._measured_held and not self.capped:
+            batch = self.source.take(size, most=NEVER)
+            yield from self._advance(batch)
+            size, left = min(2 * size, self._batch_size), left - batch.size
+            self.capped |= left <= 0
+        if self.capped:
+            yield from self.run_empty()
+
+    def run_empty(self) -> Iterator[Batch]:
+        """Stop the demand, and yield all the batches that were still under way."""
+        yield from self.engine.advance(self.source.close())
+
+    def _place(self, orders: int, measured: bool) -> Iterator[Batch]:
+        while orders and not self.capped:
+            batch = self.source.take(min(self._batch_size, orders + 64), most=orders)
+            batch.measured = measured
+            orders -= batch.size
+            yield from self._advance(batch)
+
+    def _advance(self, batch: Batch) -> list[Batch]:
+        done = self.engine.advance(batch)
+        self._numbers_held += len(batch.inputs) - sum(len(old.inputs) for old in done)
+        self._measured_held += batch.measured - sum(old.measured for old in done)
+        self.capped |= self.engine.in_factory > MOST_IN_FACTORY
+        self.capped |= self._numbers_held > _MOST_NUMBERS_HELD
+        return done

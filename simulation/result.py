@@ -1,0 +1,173 @@
+"""The figures of a simulated plan."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from ..model import Estimate, Figures, Instance, MachineFigures, PartFigures
+from ..model.figures import TERMS
+from .chain import Floats
+from .intervals import estimate, estimates, leave_one_out, percentiles
+from .orders import ARRIVED, DELIVERED, PICKED_UP, PRODUCED
+from .sample import Sample
+from .sampler import MEMORIES
+from .settings import Settings
+from .tally import ON_TIME, TARDINESS
+
+_PERCENTS = (50, 90, 95)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Simulation(Figures[Estimate]):
+    """Simulated figures, each with an interval for that one figure.
+
+    Attributes
+    ----------
+    settled
+        Whether the run reached a steady state. If not, the figures describe only its start.
+    stopped
+        Why replications ended: "precision" was met, the "budget" was spent, "replications" fixed
+        their number, or the run was "unsettled".
+    replications, warmup, orders
+        Their number, and the orders that each discarded and measured.
+    operations, pilot_operations
+        All operations simulated, warm-up and pilot included; and those of the pilot alone.
+    pilot_trend
+        For plots: points (orders placed, mean wait) from an empty start.
+    lead_time_quantiles
+        For plots: by part, the lead times at 0.5%, 1.5%, ... 99.5% of its orders.
+    """
+
+    settled: bool
+    stopped: str
+    replications: int
+    warmup: int
+    orders: int
+    operations: int
+    pilot_operations: int
+    settings: Settings
+    pilot_trend: tuple[tuple[int, float], ...] = field(repr=False, metadata={"json": False})
+    lead_time_quantiles: Mapping[str, tuple[float, ...]] = field(
+        repr=False, metadata={"json": False}
+    )
+
+
+def summarize(instance: Instance, sample: Sample, settings: Settings, stopped: str) -> Simulation:
+    """Turn a sample into figures, with parts and machines in the instance's order."""
+    confidence = settings.confidence
+    kept = sample.kept()
+    names = [journey.part.name for journey in sample.chain.journeys]
+    parts = dict(zip(names, _parts(sample, kept, confidence), strict=True))
+    machines = _machines(sample, confidence)
+    cost = estimate(sample.cost(), confidence)
+    terms = estimates(sample.weighted(sample.simulated_terms()), confidence)
+    shares = np.arange(0.005, 1, 0.01)
+    return Simulation(
+        cost=cost,
+        terms=dict(zip(TERMS, terms, strict=True)),
+        parts={part.name: parts[part.name] for part in instance.parts},
+        machines={machine.name: machines[machine.name] for machine in instance.machines},
+        warnings=_warnings(sample, settings, stopped, cost),
+        settled=sample.settled,
+        stopped=stopped,
+        replications=len(sample.totals),
+        warmup=sample.warmup,
+        orders=sample.orders,
+        operations=sample.operations + sample.pilot.operations,
+        pilot_operations=sample.pilot.operations,
+        settings=replace(settings, progress=Settings.progress),
+        pilot_trend=sample.pilot.trend,
+        lead_time_quantiles={
+            name: tuple(np.quantile(rows[:, 1], shares).tolist())
+            for name, rows in zip(names, kept, strict=True)
+            if len(rows)
+        },
+    )
+
+
+def _parts(sample: Sample, kept: list[Floats], confidence: float) -> list[PartFigures[Estimate]]:
+    chain, counts = sample.chain, sample.counts()
+    columns = (PICKED_UP, ARRIVED, PRODUCED, DELIVERED, TARDINESS, ON_TIME)
+    means = {column: estimates(sample.means(column), confidence) for column in columns}
+    costs = estimates(sample.simulated_terms().sum(axis=2), confidence)
+    step_waits = leave_one_out(np.array([totals.waits for totals in sample.totals]))
+    figures = []
+    for part, route in enumerate(chain.routes):
+        steps = step_waits[:, chain.first_step[part] : chain.first_step[part + 1]]
+        steps = steps / counts[:, part, None] / chain.ticks_per_unit
+        waits: dict[str, Floats] = {}
+        for step, wait in zip(route.steps, steps.T, strict=True):
+            name = chain.machines[step.machine].name
+            waits[name] = waits.get(name, 0) + wait
+        by_machine = estimates(np.column_stack(list(waits.values())), confidence)
+        quantiles = None
+        if len(rows := kept[part]):
+            found = percentiles(rows[:, 1], rows[:, 0], [p / 100 for p in _PERCENTS], confidence)
+            quantiles = dict(zip(map(str, _PERCENTS), found, strict=True))
+        figures.append(
+            PartFigures(
+                cost=costs[part],
+                picked_up=means[PICKED_UP][part],
+                arrived=means[ARRIVED][part],
+                produced=means[PRODUCED][part],
+                lead_time=means[DELIVERED][part],
+                wait=estimate(steps.sum(axis=1), confidence),
+                waits=dict(zip(waits, by_machine, strict=True)),
+                tardiness=means[TARDINESS][part],
+                on_time=_share(means[ON_TIME][part], float(counts[0, part]), confidence),
+                percentiles=quantiles,
+            )
+        )
+    return figures
+
+
+def _share(share: Estimate, count: float, confidence: float) -> Estimate:
+    """Keep a share within 0 and 1, and leave room for what ``count`` orders would not show."""
+    unseen = 1 - (1 - confidence) ** (1 / count)
+    low, high = min(share.low, 1 - unseen, share.mean), max(share.high, unseen)
+    return Estimate(share.mean, max(low, 0.0), min(high, 1.0))
+
+
+def _machines(sample: Sample, confidence: float) -> dict[str, MachineFigures[Estimate]]:
+    machines = sample.chain.machines
+    busy = leave_one_out(np.array([totals.busy for totals in sample.totals]))
+    window = leave_one_out(np.array([totals.window for totals in sample.totals]))
+    servers = np.array([machine.servers for machine in machines])
+    utilizations = estimates(busy / np.maximum(window, 1)[:, None] / servers, confidence)
+    arrivals = leave_one_out(np.array([totals.arrivals for totals in sample.totals]))
+    figures = {}
+    for index, machine in enumerate(machines):
+        count, time, squares = arrivals[:, index].T
+        cv = None
+        if time.all() and count.min() > 1:
+            cv = estimate(np.sqrt(np.maximum(squares * count / time**2 - 1, 0)), confidence)
+        figures[machine.name] = MachineFigures(utilization=utilizations[index], arrival_cv=cv)
+    return figures
+
+
+def _warnings(sample: Sample, settings: Settings, stopped: str, cost: Estimate) -> tuple[str, ...]:
+    if not sample.settled:
+        return (
+            "The run does not settle: its queues keep growing, or swing too slowly to measure. "
+            "The figures describe only its start, and are no long-run means. Loads near 100% do "
+            "this, and so can priorities on routes that revisit machines.",
+        )
+    warnings = []
+    if stopped == "budget":
+        warnings.append(
+            f"The budget of {settings.budget:,} operations was spent before every interval was as "
+            f"narrow as asked. The cost is known to within {cost.half_width / (cost.mean or 1):.2%}."
+        )
+    if sample.warmup < sample.pilot.warmup:
+        warnings.append(
+            f"The warm-up is shorter than the {sample.pilot.warmup:,} orders that the pilot run "
+            "advises, so waits may come out too low."
+        )
+    if sample.orders < MEMORIES / 10 * sample.pilot.memory:
+        warnings.append(
+            f"Replications of {sample.orders:,} orders are short for this factory, whose queues "
+            f"stay correlated over about {sample.pilot.memory:,.0f}. The intervals may be too "
+            "narrow; measure more orders."
+        )
+    return tuple(warnings)
