@@ -3,21 +3,23 @@
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any, TypeVar, get_args
 
-from pydantic import TypeAdapter, ValidationError
+from pydantic import BaseModel, TypeAdapter, ValidationError
 from pydantic_core import ErrorDetails
 
 from .errors import InputError, Location, Problem, quote, unknown
-from .fields import FORMAT, Record
 
-Locate = Callable[[Location], str]
-"""Says where in its source a value stands, such as a file, a sheet and a row."""
+FORMAT = 1
 
-_Record = TypeVar("_Record", bound=Record)
+Locate = Callable[[Location], str | None]
+"""Says where a value stands, such as a file, a sheet and a row; None if it is already refused."""
+
+_Record = TypeVar("_Record", bound=BaseModel)
 _Value = TypeVar("_Value")
 
 _CAUSES = {
     "greater_than_equal": "must be at least {ge:g}",
     "less_than_equal": "must not exceed the limit of {le:g}",
+    "invalid_key": "a key must be text",
     "int_from_float": "must be a whole number",
     "string_type": "must be text",
     "string_unicode": "must be valid Unicode text",
@@ -45,7 +47,7 @@ def parse(
     """
     locate = locate or path_in(data)
     if not isinstance(data, Mapping):
-        raise InputError(_line(locate(()), f"must be an object, not {quote(data)}"))
+        raise refusal([Problem((), f"must be an object, not {quote(data)}")], locate)
     problems = []
     if "format" not in data:
         problems.append(Problem(("format",), f"is missing; this version writes format {FORMAT}"))
@@ -59,6 +61,8 @@ def parse(
         problems += [_problem(kind, detail) for detail in fatal or details if detail["loc"]]
         if not fatal:
             problems += cross_check(data)
+        if not problems:
+            raise refusal_of(kind, data, error) from None
     else:
         if not problems:
             return record
@@ -67,10 +71,20 @@ def parse(
 
 def refusal(problems: Iterable[Problem], locate: Locate) -> InputError:
     """The error that lists ``problems``, each after its place."""
-    return InputError(*(_line(locate(problem.location), problem.cause) for problem in problems))
+    placed = ((locate(problem.location), problem.cause) for problem in problems)
+    return InputError(*(_line(place, cause) for place, cause in placed if place is not None))
 
 
-def path_in(data: object, source: str = "") -> Locate:
+def refusal_of(kind: type[BaseModel], data: object, error: ValidationError) -> InputError:
+    """Pydantic's ``error`` about ``data``, in our words."""
+    details = error.errors(include_url=False)
+    raised = details[0].get("ctx", {}).get("error")
+    if isinstance(raised, InputError):
+        return raised
+    return refusal((_problem(kind, detail) for detail in details), path_in(data))
+
+
+def path_in(data: object, source: str = "") -> Callable[[Location], str]:
     """Locate values by their path in ``data``, with the name of each named list entry."""
 
     def locate(location: Location) -> str:
@@ -90,7 +104,7 @@ def path_in(data: object, source: str = "") -> Locate:
 
 def field(node: object, key: str) -> Any:
     """A field of a record or of its raw form; None where there is none."""
-    if isinstance(node, Record):
+    if isinstance(node, BaseModel):
         return getattr(node, key, None)
     return node.get(key) if isinstance(node, Mapping) else None
 
@@ -119,7 +133,7 @@ def _line(place: str, cause: str) -> str:
     return f"{place}: {cause}" if place else cause
 
 
-def _problem(kind: type[Record], detail: ErrorDetails) -> Problem:
+def _problem(kind: type[BaseModel], detail: ErrorDetails) -> Problem:
     tags = ("<number>", "<object>", "<list>", "<text>", "[key]")
     location = tuple(key for key in detail["loc"] if key not in tags)
     context = detail.get("ctx", {})
@@ -137,7 +151,7 @@ def _problem(kind: type[Record], detail: ErrorDetails) -> Problem:
     return Problem(location, f"{cause or detail['msg']} (found {quote(detail['input'])})")
 
 
-def _keys_at(kind: type[Record], location: Location) -> list[str]:
+def _keys_at(kind: type[BaseModel], location: Location) -> list[str]:
     """The keys that the record at ``location`` may have."""
     steps = iter(location)
     for key in steps:
@@ -148,7 +162,7 @@ def _keys_at(kind: type[Record], location: Location) -> list[str]:
     return list(kind.model_fields)
 
 
-def _record_in(annotation: object) -> type[Record] | None:
-    if isinstance(annotation, type) and issubclass(annotation, Record):
+def _record_in(annotation: object) -> type[BaseModel] | None:
+    if isinstance(annotation, type) and issubclass(annotation, BaseModel):
         return annotation
     return next(filter(None, map(_record_in, get_args(annotation))), None)

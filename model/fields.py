@@ -2,15 +2,23 @@
 
 import numbers
 import re
+import unicodedata
 from collections.abc import Mapping
 from typing import Annotated, Any, Self, TypeVar
 
 from immutabledict import immutabledict
-from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, WrapSerializer
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    ValidationError,
+    WrapSerializer,
+)
 
 from . import limits
-
-FORMAT = 1
+from .documents import FORMAT, refusal_of
 
 # No workbook can hold these, and a terminal would obey some of them.
 _UNPRINTABLE = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff\ufeff\ufffe\uffff]")
@@ -20,6 +28,15 @@ class Record(BaseModel):
     """Immutable data with no unknown keys."""
 
     model_config = ConfigDict(frozen=True, extra="forbid")
+
+    def __init__(self, /, **data: Any) -> None:
+        try:
+            super().__init__(**data)
+        except ValidationError as error:
+            raise refusal_of(type(self), data, error) from None
+
+    # Unmarked, pydantic would build nested records through it too, and lose their locations.
+    __init__.__pydantic_base_init__ = True  # type: ignore[attr-defined]
 
     def replace(self, **changes: Any) -> Self:
         """Return a copy with some fields changed, checked like a new record."""
@@ -38,12 +55,17 @@ def _number(value: object) -> object:
     return value
 
 
+def composed(text: str) -> str:
+    """``text`` with each accent joined to its letter, so that names which look alike are equal."""
+    return unicodedata.normalize("NFC", text)
+
+
 def _plain(text: str) -> str:
     if _UNPRINTABLE.search(text):
         raise ValueError("must not hold control characters or line breaks")
     if text != text.strip():
         raise ValueError("must not start or end with a space")
-    return text
+    return composed(text)
 
 
 def _known_format(version: int) -> int:

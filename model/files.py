@@ -1,16 +1,28 @@
-"""Loading and saving instances and plans."""
+"""Loading and saving instances and plans, as JSON, a workbook or a folder of CSV files."""
 
-import json
+import os
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
+from typing import Any, TypeVar
 
 from .checks import instance_problems
-from .documents import parse, path_in
-from .errors import InputError, require_one_of
+from .documents import Locate, parse
+from .errors import InputError, quote, require_one_of
 from .instance import Instance
+from .json_source import JsonSource
 from .output import PathLike, write_json
 from .plan import Plan, parse_plan
+from .tables.folder import SUFFIXES, Folder, write_folder
+from .tables.instances import instance_document, instance_tables
+from .tables.layout import INSTANCE_TABLES, PLAN_TABLES, Book, Table
+from .tables.plans import plan_document, plan_tables
+from .tables.reader import Reader
+from .tables.workbook import Workbook, is_workbook
+from .tables.workbook_writer import write_workbook
+from .text import decode, read_bytes, require_encoding
 
 _EXAMPLES = Path(__file__).parent / "examples"
+_Loaded = TypeVar("_Loaded")
 
 
 def examples() -> list[str]:
@@ -18,37 +30,114 @@ def examples() -> list[str]:
     return sorted(path.stem for path in _EXAMPLES.glob("*.json"))
 
 
-def load_instance(source: PathLike) -> Instance:
-    """Read an instance from a JSON file, or ``example:NAME`` from the package."""
-    path = Path(source)
+def load_instance(source: PathLike, *, encoding: str | None = None) -> Instance:
+    """Read an instance.
+
+    Parameters
+    ----------
+    source
+        A JSON file, an .xlsx workbook, a folder of CSV files, or ``example:NAME``.
+    encoding
+        The code page, such as "cp1250", of any text file that is not Unicode.
+
+    Raises
+    ------
+    InputError
+        With every problem that was found, each after its place in the file.
+    """
     if isinstance(source, str) and source.startswith("example:"):
         name = source.removeprefix("example:")
         require_one_of("example", name, examples())
-        path = _EXAMPLES / f"{name}.json"
-    data = _read_json(path)
-    return parse(Instance, data, instance_problems, path_in(data, str(source)))
+        source = _EXAMPLES / f"{name}.json"
+
+    def build(data: object, locate: Locate) -> Instance:
+        if isinstance(data, dict) and "priority" in data and "machines" not in data:
+            raise InputError(f"{source}: is a plan, where an instance is needed")
+        return parse(Instance, data, instance_problems, locate)
+
+    return _load(_open(source, encoding), INSTANCE_TABLES, instance_document, build)
 
 
-def load_plan(source: PathLike, instance: Instance | None = None) -> Plan:
-    """Read a plan and, given an ``instance``, check that it fits."""
-    data = _read_json(Path(source))
-    return parse_plan(data, instance, path_in(data, str(source)))
+def load_plan(
+    source: PathLike, instance: Instance | None = None, *, encoding: str | None = None
+) -> Plan:
+    """Read a plan as `load_instance` would and, given an ``instance``, check that it fits."""
+
+    def build(data: object, locate: Locate) -> Plan:
+        if isinstance(data, dict) and "machines" in data and "priority" not in data:
+            raise InputError(f"{source}: is an instance, where a plan is needed")
+        return parse_plan(data, instance, locate)
+
+    return _load(_open(source, encoding), PLAN_TABLES, plan_document, build)
 
 
 def save_instance(instance: Instance, target: PathLike) -> None:
-    """Write an instance."""
-    write_json(target, instance.to_dict())
+    """Write an instance as .json or .xlsx, or as a folder if ``target`` has no extension."""
+    _save(instance, target, instance_tables)
 
 
 def save_plan(plan: Plan, target: PathLike) -> None:
-    """Write a plan."""
-    write_json(target, plan.to_dict())
+    """Write a plan as .json or .xlsx, or as a folder if ``target`` has no extension."""
+    _save(plan, target, plan_tables)
 
 
-def _read_json(path: Path) -> object:
+def _path(name: PathLike) -> Path:
+    # An empty name, as from an unset shell variable, would mean the current folder.
+    if not os.fspath(name) or "\0" in os.fspath(name):
+        raise InputError(f"{quote(os.fspath(name))} is not the name of a file or folder")
+    return Path(name)
+
+
+def _is_folder(path: Path) -> bool:
+    return os.path.isdir(path)  # noqa: PTH112  (Path.is_dir raises on a name that is too long)
+
+
+def _open(source: PathLike, encoding: str | None) -> Book | JsonSource:
+    require_encoding(encoding)
+    path = _path(source)
+    if _is_folder(path):
+        return Folder(path, encoding)
+    content = read_bytes(path)
+    if is_workbook(path, content):
+        return Workbook(path, content)
+    if path.suffix.lower() in SUFFIXES and not content.lstrip().startswith(b"{"):
+        raise InputError(f"{path}: is a single table; give the folder that holds all the tables")
+    return JsonSource(decode(content, path, encoding), str(path))
+
+
+def _load(
+    opened: Book | JsonSource,
+    tables: Sequence[Table],
+    document: Callable[[Reader], object],
+    build: Callable[[object, Locate], _Loaded],
+) -> _Loaded:
+    """Build a record, and report what is wrong with the file and with its content together."""
+    source = opened if isinstance(opened, JsonSource) else Reader(opened, tables)
+    data = source.data if isinstance(source, JsonSource) else document(source)
     try:
-        return json.loads(path.read_bytes())
-    except OSError as error:
-        raise InputError(f"{path}: cannot read: {error.strerror}") from error
-    except (ValueError, RecursionError) as error:
-        raise InputError(f"{path}: not valid JSON: {error}") from error
+        loaded = build(data, source.locate)
+    except InputError as error:
+        raise InputError(*dict.fromkeys([*source.problems, *error.problems])) from None
+    if source.problems:
+        raise InputError(*source.problems)
+    return loaded
+
+
+def _save(
+    record: Instance | Plan,
+    target: PathLike,
+    tables: Callable[[Any], Mapping[str, Sequence[Sequence[object]]]],
+) -> None:
+    path = _path(target)
+    suffix = path.suffix.lower()
+    if suffix == ".json":
+        write_json(path, record.to_dict())
+    elif suffix == ".xlsx":
+        write_workbook(path, tables(record))
+    elif not suffix or _is_folder(path) or os.fspath(target).endswith(("/", os.sep)):
+        write_folder(path, tables(record))
+    else:
+        raise InputError(
+            f"{path}: cannot write {quote(path.suffix)} files; use .json, .xlsx, "
+            "or no extension for a folder of CSV files"
+        )

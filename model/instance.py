@@ -6,9 +6,9 @@ from pydantic import Field, model_validator
 
 from . import limits
 from .checks import instance_problems
-from .documents import parse, path_in, refusal
+from .documents import FORMAT, parse, path_in, refusal
 from .entities import Cells, Machine, Part, Supplier, Vehicle, machine_loads
-from .fields import FORMAT, Format, Record, Text
+from .fields import Format, Record, Text
 
 
 class Instance(Record):

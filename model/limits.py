@@ -1,6 +1,8 @@
 """Sizes past which input is refused. All are far above real use."""
 
 FILE_BYTES = 64 * 2**20
+UNPACKED_BYTES = 256 * 2**20
+TABLE_ROWS = 1_000_000
 NESTING = 20
 NAME_LENGTH = 200
 PARTS = 10_000

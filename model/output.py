@@ -5,8 +5,9 @@ import json
 import os
 import re
 import secrets
-from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager
+import shutil
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -31,6 +32,8 @@ def atomic(path: PathLike) -> Iterator[Path]:
         target.parent.mkdir(parents=True, exist_ok=True)
         try:
             yield temporary
+            if target.exists():
+                shutil.copymode(target, temporary)
             temporary.replace(target)
         finally:
             temporary.unlink(missing_ok=True)
@@ -42,7 +45,9 @@ def refuse_overwrite(outputs: Iterable[PathLike], inputs: Iterable[PathLike]) ->
     """Refuse an output that is one of the ``inputs``, or a table inside an input folder."""
     sources = [Path(source) for source in inputs if Path(source).exists()]
     for output in map(Path, outputs):
-        places = [output, output.resolve().parent] if output.suffix == ".csv" else [output]
+        # The real path, since "new/../input.json" does not exist until "new" has been made.
+        real = Path(os.path.realpath(output))
+        places = [real, real.parent] if real.suffix.lower() == ".csv" else [real]
         for source in sources:
             if any(place.exists() and place.samefile(source) for place in places):
                 raise InputError(f"{output}: would write over the input {source}; choose another")
@@ -67,8 +72,16 @@ def unguard(text: str) -> str:
 
 def write_csv(path: PathLike, rows: Iterable[Sequence[object]]) -> None:
     """Write rows as CSV. The byte-order mark makes Excel read the file as UTF-8."""
-    with atomic(path) as temporary, temporary.open("w", encoding="utf-8-sig", newline="") as file:
-        csv.writer(file).writerows([guard(value) for value in row] for row in rows)
+    write_csv_files({Path(path): rows})
+
+
+def write_csv_files(files: Mapping[Path, Iterable[Sequence[object]]]) -> None:
+    """Write CSV files that belong together: none is replaced until all are complete."""
+    with ExitStack() as stack:
+        for path, rows in files.items():
+            temporary = stack.enter_context(atomic(path))
+            with temporary.open("w", encoding="utf-8-sig", newline="") as file:
+                csv.writer(file).writerows([guard(value) for value in row] for row in rows)
 
 
 def frame_rows(frame: "pd.DataFrame") -> list[list[object]]:

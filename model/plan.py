@@ -8,9 +8,9 @@ from pydantic import Discriminator, Field, Tag, TypeAdapter, model_validator
 
 from . import limits
 from .checks import Names
-from .documents import Locate, entries, field, keys, parse, path_in, refusal, valid
+from .documents import FORMAT, Locate, entries, field, keys, parse, path_in, refusal, valid
 from .errors import Location, Problem, quote
-from .fields import FORMAT, ByName, Count, Format, Name, Record
+from .fields import ByName, Count, Format, Name, Record
 from .instance import Instance
 
 _COUNT = TypeAdapter(Count)
