@@ -12,6 +12,8 @@ if TYPE_CHECKING:
     import pandas as pd
 
 TERMS = ("inbound", "material", "moves", "outbound", "delay")
+UNSAVED = {"json": False}
+"""The metadata of a result's field that `Result.to_dict` leaves out."""
 
 
 @dataclass(frozen=True)
@@ -24,7 +26,7 @@ class Result:
                 object.__setattr__(self, item.name, immutabledict(value))
 
     def to_dict(self) -> dict[str, Any]:
-        """The result as JSON data. Fields that hold only plotting data are left out."""
+        """The result as JSON data."""
         return {
             item.name: plain(getattr(self, item.name))
             for item in fields(self)

@@ -84,7 +84,7 @@ def run_factory(
     taken = 0
     waking = 0
 
-    def schedule(source: int, time: int) -> None:
+    def schedule(source: Any, time: int) -> None:
         node = np.uint64(leaves + source)
         winner = np.int64(source)
         tree[node, 0] = time

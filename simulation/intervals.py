@@ -52,7 +52,7 @@ def percentiles(
     if groups.any():
         below = np.column_stack([np.bincount(groups, values <= point) for point in points])
         sizes = np.bincount(groups).astype(float)[:, None]
-        widths = half_widths(leave_one_out(below) / leave_one_out(sizes), confidence)
+        widths = half_widths(leave_one_out(below.astype(float)) / leave_one_out(sizes), confidence)
     ends = np.clip([shares - widths, shares + widths], 0, 1)
     lows, highs = np.quantile(values, ends, method="inverted_cdf").tolist()
     return [Estimate(*row) for row in zip(points.tolist(), lows, highs, strict=True)]

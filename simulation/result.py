@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from ..model import Estimate, Figures, Instance, MachineFigures, PartFigures
-from ..model.figures import TERMS
+from ..model.figures import TERMS, UNSAVED
 from .chain import Floats
 from .intervals import estimate, estimates, leave_one_out, percentiles
 from .orders import ARRIVED, DELIVERED, PICKED_UP, PRODUCED
@@ -47,10 +47,8 @@ class Simulation(Figures[Estimate]):
     operations: int
     pilot_operations: int
     settings: Settings
-    pilot_trend: tuple[tuple[int, float], ...] = field(repr=False, metadata={"json": False})
-    lead_time_quantiles: Mapping[str, tuple[float, ...]] = field(
-        repr=False, metadata={"json": False}
-    )
+    pilot_trend: tuple[tuple[int, float], ...] = field(repr=False, metadata=UNSAVED)
+    lead_time_quantiles: Mapping[str, tuple[float, ...]] = field(repr=False, metadata=UNSAVED)
 
 
 def summarize(instance: Instance, sample: Sample, settings: Settings, stopped: str) -> Simulation:
@@ -157,7 +155,7 @@ def _warnings(sample: Sample, settings: Settings, stopped: str, cost: Estimate) 
     if stopped == "budget":
         warnings.append(
             f"The budget of {settings.budget:,} operations was spent before every interval was as "
-            f"narrow as asked. The cost is known to within {cost.half_width / (cost.mean or 1):.2%}."
+            f"narrow as asked. The cost is known to {cost.half_width / (cost.mean or 1):.2%}."
         )
     if sample.warmup < sample.pilot.warmup:
         warnings.append(

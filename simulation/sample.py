@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from ..model import InputError
+from ..model import InputError, Instance, Plan
 from ..model.errors import quote
 from .chain import Chain, Floats
 from .intervals import leave_one_out
@@ -77,6 +77,19 @@ class Sample:
         """The plan's simulated cost."""
         cost: Floats = self.weighted(self.simulated_terms()).sum(axis=1)
         return cost
+
+    def replication_costs(self) -> Floats:
+        """Each replication's own estimate of the cost, in place of the usual rows."""
+        parts = np.array([totals.parts for totals in self.totals])
+        means = parts / np.maximum(parts[..., ORDERS, None], 1) / self.chain.ticks_per_unit
+        delivery = means[..., DELIVERED] - means[..., PRODUCED]
+        terms = self.order_terms(means[..., ARRIVED], delivery, means[..., TARDINESS])
+        costs: Floats = self.weighted(terms).sum(axis=1)
+        return costs
+
+    def like(self, instance: Instance, plan: Plan) -> "Sample":
+        """An empty sample of ``plan``, with this one's pilot and run length."""
+        return Sample(Chain.of(instance, plan), self.pilot, self.warmup, self.orders)
 
     def kept(self) -> list[Floats]:
         """By part, rows of (replication, lead time, time in the factory) for the kept orders."""

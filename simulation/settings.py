@@ -4,16 +4,16 @@ import numbers
 from dataclasses import dataclass, field
 from typing import TypedDict
 
+import numpy as np
+
 from ..model import InputError, limits
 from ..model.errors import quote, require_one_of, require_seed
-from ..model.figures import Result
+from ..model.figures import UNSAVED, Result
 from ..model.output import PathLike
 from ..model.progress import Progress, silent
 from .replication import ENGINES
 
 _MOST_WORKERS = 1024
-# These say how a result is computed, and never change it.
-_NOT_SAVED = {"json": False}
 
 
 class Options(TypedDict, total=False):
@@ -71,11 +71,12 @@ class Settings(Result):
     precision: float = 0.01
     confidence: float = 0.95
     budget: int = 500_000_000
-    engine: str = field(default="compiled", metadata=_NOT_SAVED)
-    workers: int | None = field(default=None, metadata=_NOT_SAVED)
-    scheduler: str | None = field(default=None, metadata=_NOT_SAVED)
-    trace: PathLike | None = field(default=None, metadata=_NOT_SAVED)
-    progress: Progress = field(default=silent, metadata=_NOT_SAVED, compare=False, repr=False)
+    # The rest say how a result is computed, and never change it.
+    engine: str = field(default="compiled", metadata=UNSAVED)
+    workers: int | None = field(default=None, metadata=UNSAVED)
+    scheduler: str | None = field(default=None, metadata=UNSAVED)
+    trace: PathLike | None = field(default=None, metadata=UNSAVED)
+    progress: Progress = field(default=silent, metadata=UNSAVED, compare=False, repr=False)
 
     def __post_init__(self) -> None:
         require_seed(self.seed)
@@ -91,7 +92,11 @@ class Settings(Result):
         ):
             if (value := getattr(self, name)) is None and name != "budget":
                 continue
-            if isinstance(value, numbers.Real) and value % 1 == 0 and least <= int(value) <= most:
+            if (
+                isinstance(value, int | float | np.integer)
+                and value % 1 == 0
+                and least <= value <= most
+            ):
                 object.__setattr__(self, name, int(value))
             else:
                 problems.append(

@@ -77,7 +77,7 @@ def tally(job: Job) -> Totals:
     return Totals(
         parts=parts,
         waits=waits,
-        busy=np.bincount(chain.step_machine, busy, len(chain.machines)),
+        busy=np.bincount(chain.step_machine, busy, len(chain.machines)).astype(float),
         window=float(run.end - run.start),
         arrivals=run.arrivals,
         kept=np.concatenate(kept),

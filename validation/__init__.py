@@ -1,0 +1,17 @@
+"""Predictions put to the test: verdicts, causes, comparisons, and the whole study."""
+
+from .comparison import Comparison, compare
+from .selection import Selection, select
+from .study import Study, run
+from .validator import Validation, validate
+
+__all__ = [
+    "Comparison",
+    "Selection",
+    "Study",
+    "Validation",
+    "compare",
+    "run",
+    "select",
+    "validate",
+]

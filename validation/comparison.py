@@ -1,0 +1,134 @@
+"""Plans compared under common random numbers."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from itertools import combinations
+from typing import TYPE_CHECKING, Unpack
+
+import numpy as np
+
+from ..model import Estimate, InputError, Instance, Plan
+from ..model.errors import require_one_of
+from ..model.figures import UNSAVED, Result, frame
+from ..simulation import Settings, Simulation
+from ..simulation.intervals import estimates
+from ..simulation.result import summarize
+from ..simulation.runner import Runner
+from ..simulation.sample import Sample
+from ..simulation.sampler import Sampler
+from ..simulation.settings import Options
+from .wording import interval
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+# A smaller difference, as a share of the cost, may be the clock's rounding.
+_ROUNDING = 1e-8
+
+
+@dataclass(frozen=True)
+class Difference(Estimate):
+    """The cost of plan ``second`` minus that of plan ``first``."""
+
+    first: int
+    second: int
+
+
+@dataclass(frozen=True, kw_only=True)
+class Comparison(Result):
+    """Which plan is cheapest. Plans are counted from 0, in the order given.
+
+    Attributes
+    ----------
+    best
+        The plan that is cheaper than every other, or None if that is undecided.
+    differences
+        One for each pair of plans. Their intervals hold all together.
+    simulated
+        Each plan's own figures.
+    """
+
+    best: int | None
+    summary: str
+    differences: tuple[Difference, ...]
+    simulated: tuple[Simulation, ...]
+    warnings: tuple[str, ...]
+    instance: Instance = field(repr=False, metadata=UNSAVED)
+    plans: tuple[Plan, ...] = field(repr=False, metadata=UNSAVED)
+
+    def to_frame(self, table: str = "differences") -> "pd.DataFrame":
+        """The "differences" between the plans, or their "costs"."""
+        require_one_of("table", table, ("differences", "costs"))
+        if table == "costs":
+            runs = enumerate(self.simulated)
+            return frame([{"plan": i, "cost": s.cost, "settled": s.settled} for i, s in runs])
+        return frame(
+            [{"first": d.first, "second": d.second, "difference": d} for d in self.differences]
+        )
+
+
+def compare(instance: Instance, plans: Sequence[Plan], **options: Unpack[Options]) -> Comparison:
+    """Simulate ``plans`` on the same orders, and say which is cheapest if the data can.
+
+    ``options`` are the fields of `cellchain.simulation.Settings`. Replications go on until the
+    costs and their differences meet the precision. They do not go on until a winner shows, since
+    that would sooner or later find one between equal plans.
+    """
+    if len(plans) < 2:
+        raise InputError("a comparison needs at least two plans")
+    settings = Settings(**options)
+    with Runner(settings) as runner:
+        sampler = Sampler(instance, settings, runner)
+        samples = sampler.begin(plans)
+        stopped = sampler.run(samples, lambda: _excess(samples, settings))
+    simulated = tuple(summarize(instance, sample, settings, stopped) for sample in samples)
+    differences = _differences(samples, settings.confidence)
+    best = _best(differences, simulated)
+    return Comparison(
+        best=best,
+        summary=_summary(best, simulated),
+        differences=differences,
+        simulated=simulated,
+        warnings=tuple(f"Plan {i}: {text}" for i, s in enumerate(simulated) for text in s.warnings),
+        instance=instance,
+        plans=tuple(plans),
+    )
+
+
+def _differences(samples: Sequence[Sample], confidence: float) -> tuple[Difference, ...]:
+    costs = [sample.cost() for sample in samples]
+    pairs = list(combinations(range(len(samples)), 2))
+    rows = np.column_stack([costs[second] - costs[first] for first, second in pairs])
+    found = estimates(rows, confidence, together=len(pairs))
+    return tuple(Difference(e.mean, e.low, e.high, *p) for e, p in zip(found, pairs, strict=True))
+
+
+def _excess(samples: Sequence[Sample], settings: Settings) -> float:
+    costs = [sample.cost()[0] for sample in samples]
+    ratios = [
+        d.half_width / (settings.precision * scale)
+        for d in _differences(samples, settings.confidence)
+        if samples[d.first].settled and samples[d.second].settled
+        if (scale := max(costs[d.first], costs[d.second]))
+    ]
+    return float(max(ratios, default=0))
+
+
+def _best(differences: Sequence[Difference], simulated: Sequence[Simulation]) -> int | None:
+    best = min(range(len(simulated)), key=lambda index: simulated[index].cost.mean)
+    leads = [
+        d.low if d.first == best else -d.high for d in differences if best in (d.first, d.second)
+    ]
+    clear = min(leads) > _ROUNDING * simulated[best].cost.mean
+    return best if clear and simulated[best].settled else None
+
+
+def _summary(best: int | None, simulated: Sequence[Simulation]) -> str:
+    if best is not None:
+        return f"Plan {best} is the cheapest, at a cost of {interval(simulated[best].cost)}."
+    if not min(simulated, key=lambda simulation: simulation.cost.mean).settled:
+        return "Undecided: the plan that looks cheapest does not settle, so its cost is not known."
+    return (
+        "Undecided: no plan is shown to be cheaper than all the others. The cheapest are equal, "
+        "or too close to tell apart at this precision."
+    )

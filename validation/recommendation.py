@@ -1,0 +1,85 @@
+"""From the optimisers' candidates to the one plan that is cheapest in simulation."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+
+from ..model import Estimate, Plan
+from ..model.figures import Result
+from ..simulation.intervals import estimate
+from ..simulation.sample import Sample
+from ..simulation.sampler import FIRST_REPLICATIONS, Sampler
+from ..simulation.streams import Stage
+from . import retuning
+from .selection import Selection, kim_nelson
+
+_SEARCH_REPLICATIONS = 8
+_FINALISTS = 5
+# The final estimate needs time too, so the selection may spend only this share of the budget.
+_SELECTION_SHARE = 0.4
+_MOST_BASELINE_REPLICATIONS = 2 * FIRST_REPLICATIONS
+
+
+@dataclass(frozen=True)
+class Baseline(Result):
+    """Another plan, its simulated cost, and how much less the recommended plan costs.
+
+    ``cost`` and ``saving`` are None if either plan does not settle.
+    """
+
+    plan: Plan
+    cost: Estimate | None
+    saving: Estimate | None
+
+
+class Shortlist:
+    """Candidate plans on their way through search, selection and a fresh estimate.
+
+    Each of the three has its own random numbers, so luck in one does not carry into the next.
+    """
+
+    def __init__(self, sampler: Sampler, candidates: Sequence[Plan]) -> None:
+        plans = list(dict.fromkeys(candidates))
+        self._sampler = sampler
+        self._samples = dict(zip(plans, sampler.begin(plans), strict=True))
+
+    def choose(self, baselines: Sequence[Plan], indifference: float) -> tuple[Plan, Selection]:
+        """Select among the best improved candidates and the ``baselines`` as they are."""
+        instance, sampler = self._sampler.instance, self._sampler
+        settled = {plan: sample for plan, sample in self._samples.items() if sample.settled}
+        sampler.extend(list(settled.values()), _SEARCH_REPLICATIONS, Stage.SEARCH)
+        improved: dict[Plan, tuple[float, Sample]] = {}
+        for plan, sample in settled.items():
+            if sample.settled:
+                better, saving = plan, 0.0
+                if retuning.applies_to(instance):
+                    better, saving = retuning.retune(instance, plan, sample)
+                improved[better] = sample.cost()[0] - saving, sample
+        ranked = sorted(improved, key=lambda plan: improved[plan][0])
+        finalists = {plan: improved[plan][1] for plan in ranked[:_FINALISTS]}
+        finalists |= {plan: self._samples[plan] for plan in baselines}
+        fresh = [sample.like(instance, plan) for plan, sample in finalists.items()]
+        budget = _SELECTION_SHARE * sampler.settings.budget
+        selection = kim_nelson(sampler, fresh, indifference, budget)
+        return list(finalists)[selection.best or 0], selection
+
+    def savings(self, winner: Sample, baselines: Mapping[str, Plan]) -> dict[str, Baseline]:
+        """Simulate the ``baselines`` on the winner's own orders, for paired intervals."""
+        instance, confidence = self._sampler.instance, self._sampler.settings.confidence
+        count = min(len(winner.totals), _MOST_BASELINE_REPLICATIONS)
+        paired = replace(winner, totals=winner.totals[:count])
+        samples = {
+            plan: winner.like(instance, plan)
+            for plan in baselines.values()
+            if winner.settled and self._samples[plan].settled
+        }
+        self._sampler.extend(list(samples.values()), count)
+
+        def baseline(plan: Plan) -> Baseline:
+            if plan not in samples or not samples[plan].settled:
+                return Baseline(plan, None, None)
+            extra = samples[plan].cost() - paired.cost()
+            return Baseline(
+                plan, estimate(samples[plan].cost(), confidence), estimate(extra, confidence)
+            )
+
+        return {name: baseline(plan) for name, plan in baselines.items()}

@@ -1,0 +1,166 @@
+"""The whole job: find a plan, and say what it will really cost."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Unpack
+
+from ..model import Estimate, Instance, Plan
+from ..model.errors import require_one_of
+from ..model.figures import UNSAVED, Result, frame
+from ..optimize import Solution, optimize
+from ..simulation import Settings
+from ..simulation.runner import Runner
+from ..simulation.sampler import Sampler
+from ..simulation.settings import Options
+from . import retuning
+from .recommendation import Baseline, Shortlist
+from .selection import Selection
+from .validator import Validation, put_to_test, require_shares
+from .wording import UNSETTLED, interval
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_NOT_RETUNED = (
+    "Demand is not Poisson, so one simulation of the factory cannot price other suppliers and "
+    "vehicles. The candidates keep those that their models chose."
+)
+_UNDECIDED = (
+    "The selection spent its budget before it could tell the best plans apart. It took the one "
+    "with the lowest mean, without its usual guarantee."
+)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Study(Result):
+    """A plan and the evidence for it.
+
+    Attributes
+    ----------
+    recommended
+        False if the plan does not settle in simulation. It is then no plan to adopt.
+    validation, refined_validation
+        The ``paper`` and the ``refined`` model, each held against one fresh simulation of the
+        plan. The second is None unless ``model`` is "refined".
+    baselines
+        The "paper" optimum and the "sequential" plan, with the saving over each. Empty, and
+        ``selection`` None, unless ``model`` is "refined".
+    solution
+        The genetic algorithm's own result under ``model``.
+    """
+
+    plan: Plan
+    model: str
+    recommended: bool
+    summary: str
+    validation: Validation
+    refined_validation: Validation | None
+    baselines: Mapping[str, Baseline]
+    selection: Selection | None
+    warnings: tuple[str, ...]
+    solution: Solution = field(repr=False, metadata=UNSAVED)
+
+    def to_frame(self) -> "pd.DataFrame":
+        """The simulated cost of the plan and of each baseline, and the saving over that."""
+        rows = [
+            {"plan": name, "cost": b.cost, "saving": b.saving} for name, b in self.baselines.items()
+        ]
+        return frame([{"plan": "chosen", "cost": self.validation.simulated.cost}, *rows])
+
+
+def run(
+    instance: Instance,
+    *,
+    model: str = "refined",
+    tolerance: float = 0.05,
+    indifference: float = 0.005,
+    time_limit: float | None = None,
+    **options: Unpack[Options],
+) -> Study:
+    """Find the plan that is cheapest in simulation, and validate the models on it.
+
+    Parameters
+    ----------
+    model
+        With "refined", candidates from that model, the ``paper`` optimum and the sequential plan
+        are improved and selected by simulation. With "paper" or "printed", that model's optimum
+        is validated as it is.
+    tolerance
+        As for `validate`.
+    indifference
+        The share of the cost below which a difference between plans does not matter.
+    time_limit
+        Seconds for each search by the genetic algorithm.
+    options
+        The fields of `cellchain.simulation.Settings`. ``replications`` and ``precision`` apply
+        to the final estimate.
+    """
+    require_one_of("model", model, ("refined", "paper", "printed"))
+    require_shares(tolerance=tolerance, indifference=indifference)
+    settings = Settings(**options)
+
+    def search(method: str, under: str) -> Solution:
+        solution = optimize(
+            instance,
+            method=method,
+            model=under,
+            seed=settings.seed,
+            time_limit=time_limit,
+            progress=settings.progress,
+        )
+        if solution.interrupted:
+            raise KeyboardInterrupt
+        return solution
+
+    with Runner(settings) as runner:
+        sampler = Sampler(instance, settings, runner)
+        solution = search("ga", model)
+        plan, selection, baselines, notes = solution.plan, None, {}, []
+        if model == "refined":
+            others = {"paper": search("ga", "paper").plan}
+            others["sequential"] = search("sequential", "paper").plan
+            shortlist = Shortlist(sampler, [plan, *solution.alternatives, *others.values()])
+            plan, selection = shortlist.choose(list(others.values()), indifference)
+            [validation, refined], sample = put_to_test(sampler, plan, ["paper", model], tolerance)
+            baselines = shortlist.savings(sample, others)
+            notes += refined.warnings
+            if not retuning.applies_to(instance):
+                notes.append(_NOT_RETUNED)
+            if selection.best is not None and not selection.decided:
+                notes.append(_UNDECIDED)
+        else:
+            [validation], _ = put_to_test(sampler, plan, [model], tolerance)
+
+    recommended = validation.simulated.settled and (not selection or selection.best is not None)
+    summary = f"No plan is recommended. {UNSETTLED}"
+    if recommended:
+        summary = _summary(model, validation.simulated.cost, baselines)
+    return Study(
+        plan=plan,
+        model=model,
+        recommended=recommended,
+        summary=summary,
+        validation=validation,
+        refined_validation=refined if selection else None,
+        baselines=baselines,
+        selection=selection,
+        warnings=tuple(dict.fromkeys([*solution.warnings, *validation.warnings, *notes])),
+        solution=solution,
+    )
+
+
+def _summary(model: str, cost: Estimate, baselines: Mapping[str, Baseline]) -> str:
+    which = "The recommended plan" if baselines else f"The best plan found for the {model} model"
+    sentences = [f"{which} costs {interval(cost)} in simulation."]
+    for name, baseline in baselines.items():
+        other = "the paper model's optimum" if name == "paper" else "the sequential plan"
+        if baseline.saving is None or baseline.cost is None:
+            sentences.append(f"{other.capitalize()} does not settle.")
+        elif baseline.saving.low > 0:
+            share = baseline.saving.mean / baseline.cost.mean
+            sentences.append(f"It saves {interval(baseline.saving)}, or {share:.1%}, over {other}.")
+        elif baseline.saving.low == baseline.saving.high == 0:
+            sentences.append(f"It costs the same as {other}.")
+        else:
+            sentences.append(f"It shows no saving over {other}: {interval(baseline.saving)}.")
+    return " ".join(sentences)

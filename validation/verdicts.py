@@ -1,0 +1,70 @@
+"""Equivalence tests: does simulation put a figure within a tolerance of its prediction?"""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from typing import Generic, Literal, TypeVar
+
+import numpy as np
+
+from ..analytic import Prediction
+from ..model import Estimate
+from ..model.figures import Result
+from ..simulation.intervals import estimates
+from ..simulation.orders import DELIVERED
+from ..simulation.sample import Sample
+
+Verdict = Literal["agrees", "differs", "inconclusive"]
+_Value = TypeVar("_Value")
+
+# Where a prediction is a small fraction of the truth, more precision would change no verdict.
+_LEAST_SCALE = 0.25
+
+
+@dataclass(frozen=True)
+class Tested(Result, Generic[_Value]):
+    """A value for each figure under test: the plan's cost, and each part's lead time by name."""
+
+    cost: _Value
+    lead_time: Mapping[str, _Value]
+
+    def values(self) -> list[_Value]:
+        return [self.cost, *self.lead_time.values()]
+
+
+def judge(predicted: float, simulated: Estimate, tolerance: float) -> Verdict:
+    """Compare an interval with the band of ``tolerance`` around the prediction."""
+    low, high = predicted * (1 - tolerance), predicted * (1 + tolerance)
+    if low <= simulated.low and simulated.high <= high:
+        return "agrees"
+    return "differs" if simulated.high < low or high < simulated.low else "inconclusive"
+
+
+def overall(verdicts: Iterable[Verdict]) -> Verdict:
+    """A plan differs if any figure does, and agrees only if all do."""
+    found = set(verdicts)
+    if "differs" in found:
+        return "differs"
+    return "agrees" if found == {"agrees"} else "inconclusive"
+
+
+def predictions(predicted: Prediction) -> Tested[float]:
+    return Tested(predicted.cost, {name: part.lead_time for name, part in predicted.parts.items()})
+
+
+def joint_intervals(sample: Sample, parts: Iterable[str], confidence: float) -> Tested[Estimate]:
+    """Intervals that hold for the cost and all lead times together."""
+    rows = np.column_stack([sample.cost(), sample.means(DELIVERED)])
+    cost, *lead_times = estimates(rows, confidence, together=rows.shape[1])
+    names = (journey.part.name for journey in sample.chain.journeys)
+    by_name = dict(zip(names, lead_times, strict=True))
+    return Tested(cost, {name: by_name[name] for name in parts})
+
+
+def excess(predicted: Prediction, sample: Sample, confidence: float, tolerance: float) -> float:
+    """The largest ratio of a joint interval's half-width to half the tolerance."""
+    intervals = joint_intervals(sample, predicted.parts, confidence)
+    ratios = [0.0]
+    for value, interval in zip(predictions(predicted).values(), intervals.values(), strict=True):
+        if scale := max(min(value, interval.mean), _LEAST_SCALE * interval.mean):
+            ratios.append(interval.half_width / (tolerance / 2 * scale))
+    return max(ratios)

@@ -1,0 +1,73 @@
+"""Findings in plain sentences."""
+
+from collections.abc import Mapping
+
+from ..analytic import Prediction
+from ..model import Estimate
+from .verdicts import Tested, Verdict
+
+UNSETTLED = "The simulation does not settle, so the plan has no long-run cost that can be stated."
+
+_ASSUMPTIONS = {
+    "pickup": "that a pickup takes the longer of the mean trip and the lead time, although a late "
+    "vehicle costs time and an early one saves none",
+    "queueing": "that work is exponential and reaches every machine as a Poisson stream, although "
+    "the flow out of a priority machine is not Poisson",
+    "lateness": "that only the mean order can be late, although many orders are late even where "
+    "the mean one is on time",
+}
+
+
+def amount(value: float) -> str:
+    """A cost or a time with about four significant digits."""
+    return f"{value:,.0f}" if abs(value) >= 1000 else f"{value:.4g}"
+
+
+def interval(value: Estimate) -> str:
+    return f"{amount(value.mean)} ({amount(value.low)} to {amount(value.high)})"
+
+
+def verdict_sentence(
+    predicted: Prediction, cost: Estimate, verdicts: Tested[Verdict], tolerance: float
+) -> str:
+    """Whether the prediction holds, and the costs."""
+    model, band = f"The {predicted.model} model", f"{100 * tolerance:g}%"
+    costs = f"It predicts a cost of {amount(predicted.cost)}; simulation gives {interval(cost)}."
+    if which := _figures(verdicts, "differs"):
+        return f"{model} differs from simulation by more than {band} in {which}. {costs}"
+    if which := _figures(verdicts, "inconclusive"):
+        return (
+            f"The check is inconclusive: simulation cannot tell whether the {predicted.model} "
+            f"model is within {band} for {which}. {costs}"
+        )
+    return (
+        f"{model} agrees with simulation to within {band} in the cost and every lead time. {costs}"
+    )
+
+
+def cause_sentence(causes: Mapping[str, Estimate], cost: Estimate) -> str:
+    """Which of the paper's assumptions costs most."""
+    # Rounding alone is no cause.
+    clear = {
+        name: cause
+        for name, cause in causes.items()
+        if abs(cause.mean) > max(cause.half_width, 1e-7 * cost.mean)
+    }
+    if not clear:
+        return "None of the paper's assumptions has a cost that stands out from the noise."
+    name = max(clear, key=lambda name: abs(clear[name].mean))
+    effect = "hides" if clear[name].mean > 0 else "overstates the cost by"
+    ends = sorted(map(abs, (clear[name].low, clear[name].high)))
+    return (
+        f"The largest clear cause of the paper model's error is {name}, which {effect} "
+        f"{interval(Estimate(abs(clear[name].mean), *ends))}. The model assumes "
+        f"{_ASSUMPTIONS[name]}."
+    )
+
+
+def _figures(verdicts: Tested[Verdict], wanted: Verdict) -> str:
+    count = sum(verdict == wanted for verdict in verdicts.lead_time.values())
+    found = ["the cost"] if verdicts.cost == wanted else []
+    if count:
+        found.append(f"{count} of {len(verdicts.lead_time)} lead times")
+    return " and ".join(found)
