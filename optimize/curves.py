@@ -14,20 +14,32 @@ Knot = Sequence[float]
 
 
 class Curves(NamedTuple):
-    """The knots of all parts, and for each part the row last read, where the next look starts."""
+    """The knots of all parts. By part, ``cursor`` holds the row last read and its range of rows."""
 
     knots: Floats
     cursor: Ints
 
+    def of(self, part: int) -> Floats:
+        """One part's knots."""
+        return self.knots[self.cursor[part, 1] + 1 : self.cursor[part, 2]]
 
-def curves_of(parts: Iterable[Sequence[Knot]]) -> Curves:
+    def floor(self) -> float:
+        """The cost without any delay."""
+        return float(self.knots[self.cursor[:, 1], 1].sum())
+
+    def at(self, part: int, delays: Floats) -> Floats:
+        """One part's costs at many delays."""
+        start, cost, slope = self.of(part).T
+        row = np.maximum(np.searchsorted(start, delays, "right") - 1, 0)
+        costs: Floats = cost[row] + slope[row] * (delays - start[row])
+        return costs
+
+
+def curves_of(parts: Iterable[Sequence[Knot] | Floats]) -> Curves:
     """Join the parts' knots, which start at a delay of 0, with a guard row at either end."""
-    rows: list[Knot] = []
-    cursor = []
-    for knots in parts:
-        cursor.append(len(rows))
-        rows += [(-1e300, knots[0][1], 0.0), *knots, (np.inf, 0.0, 0.0)]
-    return Curves(np.array(rows, float), np.array(cursor, np.int64))
+    blocks = [np.vstack([(-1e300, knots[0][1], 0), knots, (np.inf, 0, 0)]) for knots in parts]
+    ends = np.cumsum([0, *map(len, blocks)])
+    return Curves(np.concatenate(blocks), np.column_stack([ends[:-1], ends[:-1], ends[1:] - 1]))
 
 
 def straight(slopes: Floats) -> Curves:
@@ -35,20 +47,20 @@ def straight(slopes: Floats) -> Curves:
     return curves_of([(0.0, 0.0, slope)] for slope in slopes)
 
 
-def through(delays: Floats, costs: Floats) -> Curves:
-    """Curves through points, a row of them for each part, that go on straight past the last."""
-    slopes = np.diff(costs) / np.diff(delays)
-    return curves_of(np.stack([delays[:, :-1], costs[:, :-1], slopes], axis=2).tolist())
+def through(delays: Floats, costs: Floats) -> Floats:
+    """The knots of a curve through some points, which goes on straight past the last."""
+    return np.column_stack([delays[:-1], costs[:-1], np.diff(costs) / np.diff(delays)])
 
 
 @compiled
 def cost_at(knots: Floats, cursor: Ints, part: int, delay: float) -> float:
-    """The cost of ``part`` at ``delay``. Leaves its cursor on the piece that holds it."""
-    row = cursor[part]
-    while delay < knots[row, 0]:
-        row -= 1
-    while delay > knots[row + 1, 0]:
-        row += 1
-    cursor[part] = row
+    """The cost of ``part`` at ``delay``, which is most often on the piece that was last read."""
+    row = cursor[part, 0]
+    if delay < knots[row, 0] or delay > knots[row + 1, 0]:
+        row, end = cursor[part, 1], cursor[part, 2]
+        while end - row > 1:
+            middle = (row + end) >> 1
+            row, end = (row, middle) if delay < knots[middle, 0] else (middle, end)
+        cursor[part, 0] = row
     cost: float = knots[row, 1] + knots[row, 2] * (delay - knots[row, 0])
     return cost

@@ -3,6 +3,7 @@
 import random
 from collections.abc import Callable, Iterator
 from functools import partial
+from itertools import chain, islice
 
 import numpy as np
 from deap import tools
@@ -14,6 +15,7 @@ from .genetics import lent
 from .local_search import improve, pass_work, refresh, state_of
 from .objective import Objective
 from .operators import Individual, mate, mutate, random_individual
+from .polish import polish
 from .rules import due_date_order
 from .run import Run
 from .shop import Shop
@@ -21,10 +23,12 @@ from .shop import Shop
 POPULATION = 16
 STALL = 40
 """Generations without a better plan before the search ends."""
-WORK = 4e9
+WORK = 3e9
 """The most work in one search, as `pass_work` counts it."""
 _RESTART = 10
 _ARCHIVE = 400
+_POLISHED = 8
+_POLISH_WORK = 600_000
 _PASSES = 12
 _HEAT = (-4.5, -1.5)
 
@@ -87,8 +91,7 @@ class Memetic:
         """What delays and moves cost for each part and machine: the unit of heat."""
         shop, curves = self.landscape
         cost = refresh(shop, curves, state_of(shop, best.order, best.cells))
-        floor = curves.knots[curves.knots[:, 0] == 0, 1].sum()
-        return max(0.0, float(cost - floor)) / (shop.parts + shop.machines)
+        return max(0.0, cost - curves.floor()) / (shop.parts + shop.machines)
 
     def _educate(self, child: Individual, heat: float, passes: int) -> Individual:
         shop, curves = self.landscape
@@ -112,12 +115,20 @@ def survivors(individuals: list[Individual], count: int) -> list[Individual]:
     return best
 
 
-def search(objective: Objective, run: Run, work: float = WORK) -> Individual:
+def first_guess(objective: Objective) -> Individual:
+    """Earliest due date first, and cells filled one by one."""
+    return Individual(due_date_order(objective.instance), objective.shop.packed().tolist())
+
+
+def search(objective: Objective, run: Run) -> Individual:
     """Run the memetic algorithm, and return its best individual."""
 
-    def confirm(order: list[int], cells: list[int], screened: float) -> float:
-        run.offer(screened, partial(objective.plan, order, cells))
-        return screened
+    def confirm(order: list[int], cells: list[int], screened: float | None = None) -> float:
+        cost = screened
+        if cost is None or not objective.exact_screen:
+            cost = objective.cost(order, cells)
+        run.offer(cost, partial(objective.plan, order, cells))
+        return cost
 
     def others() -> tuple[Plan, ...]:
         return alternatives(objective, memetic.archive)
@@ -125,8 +136,16 @@ def search(objective: Objective, run: Run, work: float = WORK) -> Individual:
     shop = objective.shop
     memetic = Memetic(shop, objective.screen, confirm, run.check, run.seed)
     run.alternatives = others
-    start = Individual(due_date_order(objective.instance), shop.packed().tolist())
-    for done in memetic.evolve(start, STALL, work):
+    stall, work = (STALL, WORK) if objective.exact_screen else (STALL // 3, WORK / 2)
+    for done in memetic.evolve(first_guess(objective), stall, work):
         run.record()
         run.report("Searching", done)
+    if not objective.exact_screen:
+        most = _POLISH_WORK // (len(shop.load) + shop.parts + 50) + 1
+        descents = (polish(shop, start, confirm) for start in memetic.archive[:_POLISHED])
+        for done, best in enumerate(islice(chain.from_iterable(descents), most)):
+            if _beats([best], memetic.archive[0]):
+                memetic.archive = [best, *memetic.archive[: _ARCHIVE - 1]]
+                run.record()
+            run.report("Polishing", done / most)
     return memetic.archive[0]

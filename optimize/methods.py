@@ -8,8 +8,9 @@ from ..analytic.evaluation import MODELS
 from ..model import InputError, Instance
 from ..model.errors import quote, require_one_of, require_seed
 from ..model.progress import Progress, silent
-from . import ga, sequential
+from . import exact, ga, paper_ga, sequential
 from .objective import Objective
+from .refined import RefinedObjective
 from .rules import rule_plan
 from .run import Run
 from .settings import GASettings
@@ -48,11 +49,21 @@ def optimize(
     _check(method, model, seed, time_limit, settings)
     run = Run(seed, time_limit, progress)
     with run.stoppable():
-        if method == "sequential":
-            sequential.search(instance, run)
-        else:
-            ga.search(Objective(instance, model), run)
+        _search(instance, method, model, settings or GASettings(), run)
     return _solution(instance, method, model, run)
+
+
+def _search(instance: Instance, method: str, model: str, settings: GASettings, run: Run) -> None:
+    if method == "sequential":
+        sequential.search(instance, run)
+        return
+    objective = RefinedObjective(instance) if model == "refined" else Objective(instance, model)
+    if method == "ga":
+        ga.search(objective, run)
+    elif method == "paper-ga":
+        paper_ga.search(objective, run, settings)
+    else:
+        exact.search(objective, run)
 
 
 def _check(

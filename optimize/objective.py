@@ -27,6 +27,8 @@ def plan_of(
 class Objective:
     """The cost under ``paper`` or ``printed``, which the local search works out exactly."""
 
+    exact_screen = True
+
     def __init__(self, instance: Instance, model: str) -> None:
         self.instance = instance
         self.shop = shop_of(instance, model)

@@ -18,6 +18,10 @@ class OutOfTime(Exception):
     """Unwinds a method whose time is up."""
 
 
+class OutOfWork(Exception):
+    """Unwinds a search whose `Budget` is spent."""
+
+
 class Run:
     """What a method leaves here is a valid answer at any moment, so it can be stopped anywhere.
 
@@ -105,3 +109,20 @@ class Run:
             yield
         finally:
             signal.signal(signal.SIGINT, signal.default_int_handler)
+
+
+class Budget:
+    """A limit on counted work. Unlike one on seconds, it ends at the same point every time."""
+
+    def __init__(self, run: Run, stage: str, most: float) -> None:
+        self.run, self.stage, self.most, self.work = run, stage, most, 0
+
+    @property
+    def spent(self) -> bool:
+        return self.work > self.most
+
+    def spend(self, work: int) -> None:
+        self.work += work
+        self.run.report(self.stage, self.work / self.most)
+        if self.spent:
+            raise OutOfWork

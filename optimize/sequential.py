@@ -1,5 +1,7 @@
 """The case study's separate decisions (section 5.2), as a baseline."""
 
+from collections import deque
+from contextlib import suppress
 from functools import partial
 
 import numpy as np
@@ -7,14 +9,26 @@ import numpy as np
 from ..model import Instance
 from .curves import straight
 from .ga import Memetic
+from .layouts import TOLERANCE, Layouts
 from .operators import Individual
 from .rules import rule_plan
-from .run import Run
-from .shop import shop_of
+from .run import Budget, OutOfWork, Run
+from .shop import Shop, shop_of
+
+_STALL = 15
+_SEARCH_WORK = 5e8
+_PROOF_WORK = 1e9
+_MOST_MACHINES = 40
 
 
 def search(instance: Instance, run: Run) -> None:
     """Find the cells with the lowest move cost. Rules of thumb decide the rest."""
+    # With everything in the order of names, the order in the file cannot break a tie.
+    by_name = {
+        key: tuple(sorted(getattr(instance, key), key=lambda entry: entry.name))
+        for key in ("machines", "parts")
+    }
+    instance = instance.model_copy(update=by_name)
     shop = shop_of(instance, "paper").without_queues()
     curves = straight(np.zeros(shop.parts))
 
@@ -22,8 +36,26 @@ def search(instance: Instance, run: Run) -> None:
         run.offer(cost, partial(rule_plan, instance, cells))
         return cost
 
-    memetic = Memetic(shop, lambda *_: (shop, curves), confirm, run.check, 0)
-    for done in memetic.evolve(
-        Individual(list(range(shop.parts)), shop.packed().tolist()), 15, 5e8
-    ):
+    memetic = Memetic(shop, lambda *_: (shop, curves), confirm, run.check, seed=0)
+    start = Individual(list(range(shop.parts)), shop.packed().tolist())
+    for done in memetic.evolve(start, _STALL, _SEARCH_WORK):
         run.report("Forming cells", done)
+    if shop.machines <= _MOST_MACHINES:
+        with suppress(OutOfWork):
+            _settle(instance, shop, memetic.archive[0].cells, run)
+            return
+    run.warnings.append("The cells have the lowest move cost found, which is not proved the least.")
+
+
+def _settle(instance: Instance, shop: Shop, guess: list[int], run: Run) -> None:
+    """Prove the least move cost. Among ties, give the first machines by name the first cells."""
+    budget = Budget(run, "Proving the cells", _PROOF_WORK)
+    no_slopes = np.zeros(shop.parts)
+    layouts = Layouts(shop, no_slopes, budget.spend)
+    least = max(layouts.solve(guess), default=0.0)
+    run.best = least, partial(rule_plan, instance, layouts.best)
+    with suppress(OutOfWork):
+        named = Layouts(shop, no_slopes, budget.spend, list(range(shop.machines)))
+        deque(named.solve(layouts.best), 0)
+        first = next(named.below(lambda: np.nextafter(least * (1 + TOLERANCE), np.inf)))[0]
+        run.best = least, partial(rule_plan, instance, first)
