@@ -1,0 +1,5 @@
+"""The ``cellchain`` command: argument parsing and printing."""
+
+from .entry import main
+
+__all__ = ["main"]

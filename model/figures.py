@@ -145,3 +145,8 @@ def frame(rows: list[dict[str, Any]]) -> "pd.DataFrame":
     return pd.DataFrame(
         [{k: v for item in row.items() for k, v in columns(*item).items()} for row in rows]
     )
+
+
+def amount(value: float) -> str:
+    """A cost or a time with about four significant digits."""
+    return f"{value:,.0f}" if abs(value) >= 1000 else f"{value:.4g}"

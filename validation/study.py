@@ -115,7 +115,8 @@ def run(
     with Runner(settings) as runner:
         sampler = Sampler(instance, settings, runner)
         solution = search("ga", model)
-        plan, selection, baselines, notes = solution.plan, None, {}, []
+        plan, selection, refined, baselines = solution.plan, None, None, {}
+        notes: list[str] = []
         if model == "refined":
             others = {"paper": search("ga", "paper").plan}
             others["sequential"] = search("sequential", "paper").plan
@@ -141,7 +142,7 @@ def run(
         recommended=recommended,
         summary=summary,
         validation=validation,
-        refined_validation=refined if selection else None,
+        refined_validation=refined,
         baselines=baselines,
         selection=selection,
         warnings=tuple(dict.fromkeys([*solution.warnings, *validation.warnings, *notes])),

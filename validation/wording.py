@@ -4,6 +4,7 @@ from collections.abc import Mapping
 
 from ..analytic import Prediction
 from ..model import Estimate
+from ..model.figures import amount
 from .verdicts import Tested, Verdict
 
 UNSETTLED = "The simulation does not settle, so the plan has no long-run cost that can be stated."
@@ -16,11 +17,6 @@ _ASSUMPTIONS = {
     "lateness": "that only the mean order can be late, although many orders are late even where "
     "the mean one is on time",
 }
-
-
-def amount(value: float) -> str:
-    """A cost or a time with about four significant digits."""
-    return f"{value:,.0f}" if abs(value) >= 1000 else f"{value:.4g}"
 
 
 def interval(value: Estimate) -> str:

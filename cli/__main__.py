@@ -1,0 +1,5 @@
+"""``python -m cellchain.cli``."""
+
+from . import main
+
+main()

@@ -1,0 +1,62 @@
+"""The files that a command reads and writes."""
+
+import os
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from .console import note
+
+if TYPE_CHECKING:
+    from ..model import Instance, Plan
+
+
+def load(
+    instance: str, encoding: str | None, plans: Sequence[str], targets: Sequence[Path] = ()
+) -> tuple["Instance", list["Plan"]]:
+    """Read the inputs and, before any long work, refuse ``targets`` that cannot be written."""
+    from ..model import InputError, load_instance, load_plan
+    from ..model.output import refuse_overwrite
+
+    plant, loaded = None, []
+    problems = list(dict.fromkeys(filter(None, map(_obstacle, targets))))
+    for position, source in enumerate([instance, *plans]):
+        try:
+            if position:
+                loaded.append(load_plan(source, plant, encoding=encoding))
+            else:
+                plant = load_instance(source, encoding=encoding)
+        except InputError as error:
+            problems.extend(error.problems)
+    if plant is None or problems:
+        raise InputError(*problems)
+    refuse_overwrite(targets, [instance, *plans])
+    return plant, loaded
+
+
+def outputs(command: str, folder: Path | None, options: dict[str, Any]) -> list[Path]:
+    """The files that a simulating command may write."""
+    paths = [options["trace"]] if "trace" in options else []
+    if folder is not None:
+        from ..report.folder import paths_of
+
+        paths += paths_of(command, folder)
+    return paths
+
+
+def save(result: Any, folder: Path | None) -> None:
+    """Write the report and the tables, if a folder was given."""
+    if folder is not None:
+        from .. import report
+
+        report.save(result, folder)
+        note(f"Wrote {folder / 'report.html'} and the tables beside it")
+
+
+def _obstacle(target: Path) -> str | None:
+    for folder in target.absolute().parents:
+        if os.access(folder, os.F_OK):
+            if not folder.is_dir():
+                return f"{folder}: cannot write into it: it is a file, not a folder"
+            return None if os.access(folder, os.W_OK) else f"{folder}: no permission to write there"
+    return None

@@ -1,0 +1,158 @@
+"""The commands that find and test plans."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+from typer import Argument, Exit, Option
+
+from . import flags
+from .console import note, progress_bar, show
+from .entry import INTERRUPTED
+from .files import load, outputs, save
+
+
+@flags.simulating
+def run(
+    instance: flags.InstanceName,
+    out: flags.Folder = Path("cellchain-out"),
+    model: flags.Model = "refined",
+    tolerance: flags.Tolerance = 0.05,
+    indifference: Annotated[
+        float, Option(help="The share of the cost below which plans count as equally good.")
+    ] = 0.005,
+    time_limit: flags.TimeLimit = None,
+    encoding: flags.Encoding = None,
+    json: flags.Json = False,
+    **options: Any,
+) -> None:
+    """Find the plan that is cheapest in simulation, and say whether the models predict it.
+
+    With --model paper: optimise the paper's model, then validate its plan.
+    """
+    plant, _ = load(instance, encoding, [], outputs("run", out, options))
+    from .. import validation
+    from . import views
+
+    with progress_bar() as options["progress"]:
+        study = validation.run(
+            plant,
+            model=model,
+            tolerance=tolerance,
+            indifference=indifference,
+            time_limit=time_limit,
+            **options,
+        )
+    show(study, json, views.study)
+    save(study, out)
+
+
+def evaluate(
+    instance: flags.InstanceName,
+    plan: flags.PlanName,
+    model: flags.Model = "paper",
+    encoding: flags.Encoding = None,
+    json: flags.Json = False,
+) -> None:
+    """Predict a plan's cost and lead times with an analytic model."""
+    plant, [decisions] = load(instance, encoding, [plan])
+    from .. import analytic
+    from . import views
+
+    show(analytic.evaluate(plant, decisions, model=model), json, views.prediction)
+
+
+def optimize(
+    instance: flags.InstanceName,
+    method: Annotated[
+        str, Option(metavar="ga|paper-ga|exact|linearized|sequential", help="How to search.")
+    ] = "ga",
+    model: flags.Model = "paper",
+    time_limit: flags.TimeLimit = None,
+    out: Annotated[
+        Path | None, Option(metavar="PLAN", help="Write the plan: .json, .xlsx or a CSV folder.")
+    ] = None,
+    seed: flags.Seed = 0,
+    encoding: flags.Encoding = None,
+    json: flags.Json = False,
+) -> None:
+    """Find the cheapest plan under an analytic model. Ctrl-C gives the best plan so far."""
+    plant, _ = load(instance, encoding, [], [out] if out else [])
+    from ..model import save_plan
+    from ..optimize import optimize as search
+    from . import views
+
+    with progress_bar() as progress:
+        solution = search(
+            plant, method=method, model=model, seed=seed, time_limit=time_limit, progress=progress
+        )
+    show(solution, json, views.solution)
+    if out:
+        save_plan(solution.plan, out)
+        note(f"Wrote {out}")
+    if solution.interrupted:
+        raise Exit(INTERRUPTED)
+
+
+@flags.simulating
+def simulate(
+    instance: flags.InstanceName,
+    plan: flags.PlanName,
+    encoding: flags.Encoding = None,
+    json: flags.Json = False,
+    **options: Any,
+) -> None:
+    """Estimate a plan's cost and lead times by simulation."""
+    plant, [decisions] = load(instance, encoding, [plan], outputs("simulate", None, options))
+    from .. import simulation
+    from . import views
+
+    with progress_bar() as options["progress"]:
+        simulated = simulation.simulate(plant, decisions, **options)
+    show(simulated, json, views.simulation)
+
+
+@flags.simulating
+def validate(
+    instance: flags.InstanceName,
+    plan: flags.PlanName,
+    model: flags.Model = "paper",
+    tolerance: flags.Tolerance = 0.05,
+    strict: Annotated[
+        bool, Option("--strict", help="Exit with status 1 unless the verdict is 'agrees'.")
+    ] = False,
+    out: flags.Folder = None,
+    encoding: flags.Encoding = None,
+    json: flags.Json = False,
+    **options: Any,
+) -> None:
+    """Test a model's prediction for a plan against simulation, and explain the gap."""
+    plant, [decisions] = load(instance, encoding, [plan], outputs("validate", out, options))
+    from .. import validation
+    from . import views
+
+    with progress_bar() as options["progress"]:
+        result = validation.validate(plant, decisions, model=model, tolerance=tolerance, **options)
+    show(result, json, views.validation)
+    save(result, out)
+    if strict and result.verdict != "agrees":
+        raise Exit(1)
+
+
+@flags.simulating
+def compare(
+    instance: flags.InstanceName,
+    plans: Annotated[list[str], Argument(metavar="PLAN PLAN...", help="Two or more plans.")],
+    out: flags.Folder = None,
+    encoding: flags.Encoding = None,
+    json: flags.Json = False,
+    **options: Any,
+) -> None:
+    """Simulate plans on the same orders, and say which is cheapest."""
+    plant, decisions = load(instance, encoding, plans, outputs("compare", out, options))
+    from .. import validation
+    from . import views
+
+    with progress_bar() as options["progress"]:
+        comparison = validation.compare(plant, decisions, **options)
+    show(comparison, json, lambda result: views.comparison(result, plans))
+    save(comparison, out)
