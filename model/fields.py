@@ -45,7 +45,8 @@ class Record(BaseModel):
 
 
 def _number(value: object) -> object:
-    if isinstance(value, bool) or not isinstance(value, numbers.Real):
+    # Asking for a float first spares most values the slow test of an abstract class.
+    if isinstance(value, bool) or not isinstance(value, (float, numbers.Real)):
         raise ValueError("must be a number")
     size: Any = abs(value)
     if size != size or size == float("inf"):

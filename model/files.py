@@ -10,7 +10,7 @@ from .documents import Locate, parse
 from .errors import InputError, quote, require_one_of
 from .instance import Instance
 from .json_source import JsonSource
-from .output import PathLike, write_json
+from .output import PathLike, is_folder, write_json
 from .plan import Plan, parse_plan
 from .tables.folder import SUFFIXES, Folder, write_folder
 from .tables.instances import instance_document, instance_tables
@@ -88,14 +88,10 @@ def _path(name: PathLike) -> Path:
     return Path(name)
 
 
-def _is_folder(path: Path) -> bool:
-    return os.path.isdir(path)  # noqa: PTH112  (Path.is_dir raises on a name that is too long)
-
-
 def _open(source: PathLike, encoding: str | None) -> Book | JsonSource:
     require_encoding(encoding)
     path = _path(source)
-    if _is_folder(path):
+    if is_folder(path):
         return Folder(path, encoding)
     content = read_bytes(path)
     if is_workbook(path, content):
@@ -134,7 +130,7 @@ def _save(
         write_json(path, record.to_dict())
     elif suffix == ".xlsx":
         write_workbook(path, tables(record))
-    elif not suffix or _is_folder(path) or os.fspath(target).endswith(("/", os.sep)):
+    elif not suffix or is_folder(path) or os.fspath(target).endswith(("/", os.sep)):
         write_folder(path, tables(record))
     else:
         raise InputError(

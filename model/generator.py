@@ -90,7 +90,7 @@ def _dimensions(size: int | None, *given: int | None) -> Size:
     chosen = {}
     for name, value, limit in zip(Size._fields, given, (*most, limits.SUPPLIERS), strict=True):
         if value is not None:
-            if not 1 <= value <= limit:
+            if not hasattr(value, "__index__") or not 1 <= value <= limit:
                 raise InputError(f"{name} must be from 1 to the limit of {limit}, not {value}")
             chosen[name] = value
     if size is not None:

@@ -7,7 +7,8 @@ import re
 import secrets
 import shutil
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
+from itertools import product
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -43,14 +44,20 @@ def atomic(path: PathLike) -> Iterator[Path]:
 
 def refuse_overwrite(outputs: Iterable[PathLike], inputs: Iterable[PathLike]) -> None:
     """Refuse an output that is one of the ``inputs``, or a table inside an input folder."""
-    sources = [Path(source) for source in inputs if Path(source).exists()]
-    for output in map(Path, outputs):
+    for output, source in product(outputs, inputs):
         # The real path, since "new/../input.json" does not exist until "new" has been made.
         real = Path(os.path.realpath(output))
-        places = [real, real.parent] if real.suffix.lower() == ".csv" else [real]
-        for source in sources:
-            if any(place.exists() and place.samefile(source) for place in places):
-                raise InputError(f"{output}: would write over the input {source}; choose another")
+        for place in [real, real.parent] if real.suffix.lower() == ".csv" else [real]:
+            with suppress(OSError):  # what is not there cannot be written over
+                if place.samefile(source):
+                    raise InputError(
+                        f"{output}: would write over the input {source}; choose another"
+                    )
+
+
+def is_folder(path: PathLike) -> bool:
+    """Whether ``path`` is a folder. Unlike `Path.is_dir`, this takes a name that is too long."""
+    return os.path.isdir(path)  # noqa: PTH112
 
 
 def write_json(path: PathLike, data: object) -> None:

@@ -8,7 +8,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from ..errors import InputError, quote
-from ..output import unguard, write_csv_files
+from ..output import is_folder, unguard, write_csv_files
 from ..text import decode, read_bytes, unreadable
 from .headings import find_header
 from .layout import TITLE_ROWS, Sheet, Table, key, too_long
@@ -27,7 +27,7 @@ class Folder:
 
     def names(self) -> dict[str, str]:
         try:
-            files = sorted(file for file in self.path.iterdir() if not file.is_dir())
+            files = sorted(file for file in self.path.iterdir() if not is_folder(file))
         except OSError as error:
             raise unreadable(self.path, error) from error
         # Dot files and "~$" files are what systems and open editors leave beside the real ones.
@@ -91,7 +91,7 @@ def _headings(text: str, separator: str, table: Table) -> int:
 
 def write_folder(path: Path, tables: Mapping[str, Sequence[Sequence[object]]]) -> None:
     """Write each table over the file that would be read for it, and touch no other."""
-    present = Folder(path).names() if path.is_dir() else {}
+    present = Folder(path).names() if is_folder(path) else {}
     files = {}
     for table, rows in tables.items():
         names = [name for name, title in present.items() if key(title) == key(table)]

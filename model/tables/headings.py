@@ -10,6 +10,7 @@ from .layout import INSTANCE_TABLES, PLAN_TABLES, TEXT_COLUMNS, TITLE_ROWS, Shee
 from .values import Value, is_number
 
 _OPTIONAL = {column for table in INSTANCE_TABLES for column in table.optional}
+_CUT_NUMBER = re.compile(r"\d+,\d+|\d{1,3},\d{3}\.\d+")
 _SHAPES = ("gamma", "lognormal")
 
 
@@ -87,10 +88,21 @@ def looks_like_data(row: Mapping[int, Value], columns: Mapping[int, str], table:
     )
 
 
-def is_split(row: Mapping[int, Value], columns: Mapping[int, str]) -> bool:
-    """Whether a number in a row may be the first half of one that a comma has cut in two."""
-    return any(
-        name not in TEXT_COLUMNS
-        and re.fullmatch(r"\d+,\d[\d.]*", f"{row.get(index)},{row.get(index + 1)}")
+def misfit(sheet: Sheet, top: int, number: int, columns: Mapping[int, str], table: Table) -> str:
+    """Why a CSV row may have slipped against its headings, as an unquoted 1,5 makes it do."""
+    row, width, expected = sheet.rows[number], sheet.widths.get(number), sheet.widths.get(top)
+    if width is None or expected is None or width == expected:
+        return ""
+    cuts = [
+        index + 1
         for index, name in columns.items()
-    )
+        if sheet.separator == ","
+        and name not in TEXT_COLUMNS
+        and _CUT_NUMBER.fullmatch(f"{row.get(index)},{row.get(index + 1)}")
+    ]
+    fix = f"put quotes around a name or number that holds {quote(sheet.separator)}"
+    if width > expected and (cuts or max(row) >= expected):
+        return f"has more fields than there are headings; {fix}"
+    if width - 1 in cuts and columns.get(width - 1) in table.optional:
+        return f"may end in one number or in two; give the row all its {expected} fields, and {fix}"
+    return ""

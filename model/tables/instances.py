@@ -93,7 +93,7 @@ def instance_document(reader: Reader) -> Data:
     data["parts"] = _parts(reader)
     reader.require_tables()
     if not reader.problems:
-        _remark_on_idle(reader, data)
+        _remark_on_unused(reader, data)
     return data
 
 
@@ -274,16 +274,21 @@ def _parts(reader: Reader) -> list[Data]:
     return parts
 
 
-def _remark_on_idle(reader: Reader, data: Data) -> None:
-    """A total or a footnote under the machines would pass for one more machine."""
-    visited = {step["machine"] for part in data["parts"] for step in part["route"]}
-    idle = [
-        (row, machine["name"])
-        for row, machine in zip(reader.rows[MACHINES], data["machines"], strict=True)
-        if machine["name"] not in visited
-    ]
-    if idle:
-        row, name = idle[-1]
-        more = f" (and {len(idle) - 1} more)" if len(idle) > 1 else ""
-        message = "%s: %s%s is on no route, but counts as a machine and takes a place in a cell."
-        log.warning(message, reader.place(row), quote(name), more)
+def _remark_on_unused(reader: Reader, data: Data) -> None:
+    """A total, a footnote or a misspelt supplier would pass for one more of its kind."""
+    parts = data["parts"]
+    trips = [s["travel_time"] for s in data["suppliers"]] + [p["delivery_time"] for p in parts]
+    for table, used, remark in (
+        (MACHINES, {step["machine"] for p in parts for step in p["route"]}, "is on no route"),
+        (VEHICLES, {vehicle for trip in trips for vehicle in trip}, "serves no trip"),
+        (SUPPLIERS, {offer["supplier"] for p in parts for offer in p["offers"]}, "makes no offer"),
+    ):
+        names = [entry["name"] for entry in data[table.name]]
+        unused = [index for index, name in enumerate(names) if name not in used]
+        # An unknown name is refused later, which says more.
+        if unused and used.issubset(names):
+            place, name = reader.locate((table.name, unused[-1])), quote(names[unused[-1]])
+            more = f", like {len(unused) - 1} more" if len(unused) > 1 else ""
+            log.warning(
+                "%s: %s is read as a %s, but %s%s.", place, name, table.header[0], remark, more
+            )

@@ -170,15 +170,8 @@ class Reader:
             cells = {name: values[index] for index, name in columns.items() if index in values}
             if cells:
                 rows.append(Row(table, number, cells))
-            width = sheet.widths.get(top, 0)
-            if sheet.widths.get(number, 0) > width and (
-                max(values) >= width
-                or (sheet.separator == "," and headings.is_split(values, columns))
-            ):
-                self.problems.append(
-                    f"{label}, row {number}: has more fields than there are headings; put quotes "
-                    f"around a name or number that holds {quote(sheet.separator)}"
-                )
+            if cause := headings.misfit(sheet, top, number, columns, table):
+                self.problems.append(f"{label}, row {number}: {cause}")
             elif len(cells) < len(values):
                 for index in values.keys() - columns.keys():
                     others.setdefault(index, {})[number] = values[index]

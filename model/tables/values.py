@@ -56,7 +56,8 @@ def readings(text: str) -> dict[str, float]:
 
 def is_ambiguous(text: str) -> bool:
     """Whether ``text`` is like 1,234: one number with a decimal comma and another without."""
-    return len(set(readings(text).values())) > 1
+    found = readings(text)
+    return len(found) > 1 and found["."] != found[","]
 
 
 def marks_of(value: Value) -> set[str]:
