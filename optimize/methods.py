@@ -8,7 +8,7 @@ from ..analytic.evaluation import MODELS
 from ..model import InputError, Instance
 from ..model.errors import quote, require_one_of, require_seed
 from ..model.progress import Progress, silent
-from . import exact, ga, paper_ga, sequential
+from . import exact, ga, linearized, paper_ga, sequential
 from .objective import Objective
 from .refined import RefinedObjective
 from .rules import rule_plan
@@ -62,8 +62,10 @@ def _search(instance: Instance, method: str, model: str, settings: GASettings, r
         ga.search(objective, run)
     elif method == "paper-ga":
         paper_ga.search(objective, run, settings)
-    else:
+    elif method == "exact":
         exact.search(objective, run)
+    else:
+        linearized.search(objective, run, model)
 
 
 def _check(
@@ -97,7 +99,8 @@ def _solution(instance: Instance, method: str, model: str, run: Run) -> Solution
         )
     alternatives = run.alternatives() if method == "ga" else ()
     # A search adds its costs up in another order than `evaluate`, so the last digits differ.
-    history = [replace(s, cost=cost) if s.cost <= max(run.cost, cost) else s for s in run.history]
+    last = max(run.cost, cost) * (1 + 1e-12)
+    history = [replace(s, cost=cost) if s.cost <= last else s for s in run.history]
     if not history or history[-1].cost > cost:
         history.append(Step(len(history), cost, run.seconds))
     bound = None if run.bound is None else min(run.bound, cost)

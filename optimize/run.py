@@ -64,19 +64,19 @@ class Run:
         """End a generation or a step."""
         self.history.append(Step(len(self.history), float(self.cost), self.seconds))
 
-    def check(self) -> None:
+    def check(self, grace: float = 0.0) -> None:
         """Stop the method if its time is up or the user has pressed Ctrl-C."""
         if self.interrupted:
             raise KeyboardInterrupt
-        if self.time_limit is not None and self.seconds >= self.time_limit:
+        if self.time_limit is not None and self.seconds >= self.time_limit + grace:
             raise OutOfTime
 
-    def report(self, stage: str, done: float) -> None:
+    def report(self, stage: str, done: float, grace: float = 0.0) -> None:
         """Show progress, and `check`."""
         if self.time_limit is not None:
             done = max(done, self.seconds / self.time_limit)
         self._progress(stage, min(done, 1.0))
-        self.check()
+        self.check(grace)
 
     @contextmanager
     def stoppable(self) -> Iterator[None]:
