@@ -37,6 +37,8 @@ class Study(Result):
 
     Attributes
     ----------
+    time_limit
+        The seconds that each search was given, if they were limited.
     recommended
         False if the plan does not settle in simulation. It is then no plan to adopt.
     validation, refined_validation
@@ -51,6 +53,7 @@ class Study(Result):
 
     plan: Plan
     model: str
+    time_limit: float | None = None
     recommended: bool
     summary: str
     validation: Validation
@@ -139,6 +142,7 @@ def run(
     return Study(
         plan=plan,
         model=model,
+        time_limit=time_limit,
         recommended=recommended,
         summary=summary,
         validation=validation,

@@ -1,0 +1,77 @@
+"""The report as one self-contained HTML page."""
+
+import base64
+from collections.abc import Sequence
+from functools import cache
+from pathlib import Path
+
+from jinja2 import Environment, FileSystemLoader, StrictUndefined
+
+from ..model import Plan
+from ..validation import Comparison, Validation
+from . import plots
+from .notation import number, percent
+from .plots.canvas import svg_of
+from .record import settings_of
+from .subject import Reportable, leader, subject_of
+
+
+def render(result: Reportable, files: Sequence[str]) -> str:
+    """The page for ``result``, which names ``files`` as those that belong with it."""
+    subject = subject_of(result)
+
+    def image(plot: str) -> str:
+        svg = svg_of(getattr(plots, f"plot_{plot}")(result))
+        return f"data:image/svg+xml;base64,{base64.b64encode(svg.encode()).decode()}"
+
+    values = {
+        "result": result,
+        "subject": subject,
+        "instance": subject.instance,
+        "simulated": subject.simulated,
+        "tests": subject.validations,
+        "settings": settings_of(result),
+        "files": files,
+        "image": image,
+    }
+    if isinstance(result, Comparison):
+        values |= {"leader": leader(result), "decisions": _differing(result.plans)}
+    else:
+        values["waits"] = _worst_waits(subject.validations[0])
+    return _environment().get_template(f"{subject.command}.jinja").render(values)
+
+
+@cache
+def _environment() -> Environment:
+    environment = Environment(
+        loader=FileSystemLoader(Path(__file__).parent / "templates"),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.filters |= {"number": number, "percent": percent}
+    return environment
+
+
+def _worst_waits(test: Validation) -> list[tuple[str, str]]:
+    """Pairs of a part and a machine on its route, from the model's largest error down."""
+    errors = {
+        (name, machine): abs(wait.mean - test.predicted.parts[name].waits.get(machine, 0))
+        for name, part in test.simulated.parts.items()
+        for machine, wait in part.waits.items()
+    }
+    return sorted(errors, key=lambda pair: -errors[pair])
+
+
+def _differing(plans: Sequence[Plan]) -> list[tuple[str, str, list[object]]]:
+    """Each decision on which the plans differ: what it is about, its kind, and their choices."""
+    levels = [plan.levels() for plan in plans]
+    rows: list[tuple[str, str, list[object]]] = [
+        (machine, "cell", [plan.cells[machine] for plan in plans]) for machine in plans[0].cells
+    ]
+    for part in plans[0].parts:
+        rows.append((part, "priority", [level[part] + 1 for level in levels]))
+        for kind in ("supplier", "inbound", "outbound"):
+            rows.append((part, kind, [getattr(plan.parts[part], kind) for plan in plans]))
+    return [row for row in rows if len(set(row[2])) > 1]

@@ -1,0 +1,59 @@
+"""What is needed to repeat a run."""
+
+import hashlib
+import json
+from importlib.metadata import version
+
+from ..model import Instance, Plan
+from ..validation import Comparison, Study, Validation
+from .subject import Reportable, subject_of
+
+
+def versions() -> dict[str, str]:
+    """The packages on which the random numbers and the statistics depend."""
+    return {package: version(package) for package in ("cellchain", "numpy", "scipy")}
+
+
+def settings_of(result: Reportable) -> dict[str, str]:
+    """The command, its settings, the versions, and a fingerprint of each input.
+
+    Values are text, since a spreadsheet would round a long seed. The engine and the workers are
+    left out: they change no result, so they must change no file.
+    """
+    subject, options = subject_of(result), _options(result)
+    plans = _given_plans(result)
+    flags = [f"--{k.replace('_', '-')} {v}" for k, v in options.items() if v is not None]
+    command = ["cellchain", subject.command, "INSTANCE", *map(str.upper, plans), *flags]
+    unset = {"time_limit": "none"}
+    return {
+        "command": " ".join(command),
+        **{k: unset.get(k, "automatic") if v is None else str(v) for k, v in options.items()},
+        **{f"{package}_version": number for package, number in versions().items()},
+        "instance": subject.instance.name,
+        "instance_sha256": _fingerprint(subject.instance),
+        **{f"{name}_sha256": _fingerprint(plan) for name, plan in plans.items()},
+    }
+
+
+def _options(result: Reportable) -> dict[str, object]:
+    options = subject_of(result).simulated.settings.to_dict()
+    if isinstance(result, Validation):
+        options |= {"model": result.predicted.model, "tolerance": result.tolerance}
+    elif isinstance(result, Study):
+        options |= {"model": result.model, "tolerance": result.validation.tolerance}
+        if result.selection:
+            options["indifference"] = result.selection.indifference
+        options["time_limit"] = result.time_limit
+    return options
+
+
+def _given_plans(result: Reportable) -> dict[str, Plan]:
+    if isinstance(result, Comparison):
+        return {f"plan_{index}": plan for index, plan in enumerate(result.plans)}
+    return {"plan": result.plan} if isinstance(result, Validation) else {}
+
+
+def _fingerprint(record: Instance | Plan) -> str:
+    """The SHA-256 of the content, which does not depend on the file's format or layout."""
+    text = json.dumps(record.to_dict(), sort_keys=True, separators=(",", ":"))
+    return hashlib.sha256(text.encode()).hexdigest()

@@ -1,0 +1,63 @@
+"""What the three kinds of result have in common."""
+
+from dataclasses import dataclass
+
+from ..model import InputError, Instance, Plan
+from ..simulation import Simulation
+from ..validation import Comparison, Study, Validation
+
+Reportable = Study | Validation | Comparison
+
+
+@dataclass(frozen=True)
+class Subject:
+    """The one plan that a report shows in detail, with its simulation and the models' tests."""
+
+    command: str
+    instance: Instance
+    plan: Plan
+    simulated: Simulation
+    validations: tuple[Validation, ...]
+
+    @property
+    def cost_unit(self) -> str:
+        if self.instance.weighting == "demand":
+            return f"per {self.time_unit}"
+        return "for one order of each part" if len(self.instance.parts) > 1 else "per order"
+
+    @property
+    def time_unit(self) -> str:
+        return self.instance.time_unit or "time unit"
+
+    def cells(self) -> dict[int, list[str]]:
+        """The machines of each cell that has any."""
+        cells: dict[int, list[str]] = {}
+        for machine in self.instance.machines:
+            cells.setdefault(self.plan.cells[machine.name], []).append(machine.name)
+        return dict(sorted(cells.items()))
+
+
+def subject_of(result: Reportable) -> Subject:
+    """The plan of a study or a validation, or the leading plan of a comparison."""
+    require(result, Study, Validation, Comparison)
+    if isinstance(result, Comparison):
+        index = leader(result)
+        return Subject("compare", result.instance, result.plans[index], result.simulated[index], ())
+    if isinstance(result, Validation):
+        return Subject("validate", result.instance, result.plan, result.simulated, (result,))
+    first = result.validation
+    tests = tuple(test for test in (first, result.refined_validation) if test)
+    return Subject("run", first.instance, result.plan, first.simulated, tests)
+
+
+def leader(comparison: Comparison) -> int:
+    """The plan with the lowest mean cost, among those that settle if any does."""
+    runs = comparison.simulated
+    return min(range(len(runs)), key=lambda i: (not runs[i].settled, runs[i].cost.mean))
+
+
+def require(result: object, *kinds: type) -> None:
+    """Refuse a result that is none of ``kinds``."""
+    if not isinstance(result, kinds):
+        wanted = " or a ".join(kind.__name__ for kind in kinds)
+        raise InputError(f"the result must be a {wanted}, not {type(result).__name__}")
