@@ -187,7 +187,7 @@ def _conclusions(results: Sequence[Validation]) -> None:
         table("From the paper model to the simulated cost", ["Cause", "Cost"], steps)
     _method(first.simulated)
     say(
-        f"SimPy and the compiled engine gave the same times for {first.engine_check.orders:,} orders.",
+        f"SimPy and the compiled engine gave equal times for {first.engine_check.orders:,} orders.",
         "dim",
     )
     say("")

@@ -1,7 +1,6 @@
 """The compiled twin of the SimPy engine: the same inputs give the same times, tick for tick.
 
-Vehicles never queue, so transport is arithmetic on each order's row, and only the factory needs
-events. The rows of unfinished batches lie in a ring, where a *slot* counts from the run's start.
+Vehicles never queue, so transport is arithmetic on each order's row. Only the factory has events.
 """
 
 from collections import deque
@@ -10,152 +9,148 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..model.compiling import compiled
-from .chain import NEVER, Chain, Floats, Ints
-from .event_loop import LINE, MACHINE, ORDER, STATE, STEP, run_factory
+from .chain import NEVER, Chain, Ints
+from .event_loop import (
+    ARRIVES,
+    FIELDS,
+    MACHINE,
+    NEXT,
+    PLACED_AT,
+    PREVIOUS,
+    QUEUE,
+    SERIAL,
+    run_factory,
+)
 from .orders import ARRIVED, DELIVERED, PICKED_UP, PRODUCED, Batch
 from .streams import DELIVERY, HEAD, PLACED, TRIP_BACK, TRIP_OUT
 
 
 @dataclass
 class _Held:
-    """A batch with orders still under way. ``delivered`` is known once all are produced."""
+    """A batch with orders under way, where its rows lie, and its last delivery once known."""
 
     batch: Batch
-    slot: int
-    delivered: int | None = None
+    start: int
+    end: int
+    instant_work: bool = False
+    delivered: int = NEVER
 
 
 class CompiledEngine:
     """Feeds batches to `run_factory`, and collects their times."""
 
     def __init__(self, chain: Chain) -> None:
+        self.operations = 0
         self._chain = chain
         self._lead_times = np.array([route.lead_time for route in chain.routes], np.int64)
         self._held: deque[_Held] = deque()
-        self._next_slot = 0
-        self._ring = np.zeros(1, np.int64)
-        self._orders = np.zeros(1, ORDER)
-        self._inbound = np.array([[NEVER, NEVER, 0]], np.int64)
-        self._state = np.zeros(1, STATE)
-        self._lay_out_steps()
+        self._serial = 0
+        self._inbound = np.empty((0, 3), np.int64)
+        self._lay_out_queues()
         self._lay_out_machines()
 
-    def _lay_out_steps(self) -> None:
+    def _lay_out_queues(self) -> None:
         chain = self._chain
         lengths = np.diff(chain.first_step)
-        steps = self._steps = np.zeros(lengths.sum(), STEP)
-        steps["move"], steps["machine"] = chain.step_move, chain.step_machine
-        moves = np.unique(np.append(chain.step_move, 0))
-        steps["lane"] = np.searchsorted(moves, chain.step_move)
-        steps["column"] = HEAD + np.arange(len(steps)) - np.repeat(chain.first_step[:-1], lengths)
-        steps["last"][chain.first_step[1:] - 1] = True
-        self._first_server = len(moves)
+        levels = np.repeat([route.level for route in chain.routes], lengths)
+        steps = np.lexsort((levels, chain.step_machine))
+        queue_of = steps.argsort()
+        by_step = np.zeros(len(steps), QUEUE)
+        by_step["machine"] = chain.step_machine
+        by_step["field"] = FIELDS + np.arange(len(steps)) - chain.first_step[:-1].repeat(lengths)
+        by_step["move"][:-1], by_step["onward"][:-1] = chain.step_move[1:], queue_of[1:]
+        by_step["last"][chain.first_step[1:] - 1] = True
+        queues = self._queues = by_step[steps]
+        queues["shared"][:-1] = (np.diff(queues["machine"]) == 0) & (np.diff(levels[steps]) == 0)
+        self._first_queue = queue_of[chain.first_step[:-1]]
+        self._heads = np.full(len(queues), NEVER)
+
+        front = queues["front"] = 2 * FIELDS * np.arange(len(queues))
+        back = queues["back"] = front + FIELDS
+        self._markers = 2 * FIELDS * len(queues)
+        rows = self._rows = np.zeros(self._markers, np.int64)
+        rows[front + ARRIVES], rows[front + NEXT] = -1, back
+        rows[back + ARRIVES], rows[back + PREVIOUS] = NEVER, front
 
     def _lay_out_machines(self) -> None:
-        chain = self._chain
-        levels = np.repeat([route.level for route in chain.routes], np.diff(chain.first_step))
-        machines = self._machines = np.zeros(len(chain.machines), MACHINE)
-        sources = [(0, 0, 0)] * self._first_server
-        words = 0
-        for index, machine in enumerate(chain.machines):
-            visits = chain.step_machine == index
-            distinct, ranks = np.unique(levels[visits], return_inverse=True)
-            self._steps["queue"][visits] = 64 * words + ranks
-            machines["word"][index], machines["idle"][index] = words, len(sources)
-            words += -(-len(distinct) // 64)
-            spares = range(len(sources) + 1, len(sources) + machine.servers)
-            sources += [(0, spare, index) for spare in (*spares, 0)]
-        self._sources = np.array(sources, LINE)
-        self._queues = np.zeros(64 * words, LINE)
-        self._bits = np.zeros(words, np.int64)
-        self._ready = np.zeros(len(machines) + 1, np.uint32)
-        leaves = _power_of_two(len(sources))
-        self._tree = np.full((2 * leaves, 2), NEVER, np.int64)
+        count = len(self._chain.machines)
+        queues = self._queues["machine"].searchsorted(np.arange(count + 1))
+        servers = np.cumsum([0, *(machine.servers for machine in self._chain.machines)])
+        machines = self._machines = np.zeros(count, MACHINE)
+        machines["first_queue"], machines["end_queue"] = queues[:-1], queues[1:]
+        machines["first_server"], machines["end_server"] = servers[:-1], servers[1:]
+        self._free = np.zeros(servers[-1], np.int64)
+        self._picks = np.zeros((count, 3), np.int64)
+        leaves = 1 << (count - 1).bit_length()
+        self._tree = np.full((2 * leaves, 2), NEVER)
         self._tree[leaves:, 1] = np.arange(leaves)
 
     def advance(self, batch: Batch) -> list[Batch]:
-        self._make_room(batch)
+        held = self._hold(batch)
         arrivals = np.empty((len(self._inbound) + batch.size, 3), np.int64)
         arrivals[batch.size :] = self._inbound
-        _admit(
+        held.instant_work = _admit(
             batch.inputs,
             batch.counts,
             self._chain.first_step,
+            self._first_queue,
             self._lead_times,
-            self._next_slot,
-            self._ring,
-            batch.times,
+            self._serial,
+            held.start,
+            self._rows,
             arrivals,
         )
-        self._held.append(_Held(batch, self._next_slot))
-        self._next_slot += len(batch.inputs)
+        self._serial += batch.size
         arrivals = arrivals.take(arrivals[:, 0].argsort(), axis=0)
-        taken = run_factory(
+        due = arrivals[:, 0].searchsorted(batch.until)
+        self._inbound = arrivals[due:]
+        self.operations += run_factory(
             batch.until,
-            arrivals,
-            self._ring,
-            self._orders,
-            self._steps,
-            self._machines,
+            arrivals[:due],
+            self._rows,
             self._queues,
-            self._bits,
-            self._sources,
-            self._first_server,
+            self._heads,
+            self._machines,
+            self._free,
             self._tree,
-            self._ready,
-            self._state,
+            self._picks,
+            any(held.instant_work for held in self._held),
+            63,
         )
-        self._inbound = arrivals[taken:]
-        return self._delivered_before(batch.until)
-
-    def _make_room(self, batch: Batch) -> None:
-        oldest = self._held[0].slot if self._held else self._next_slot
-        needed = self._next_slot + len(batch.inputs) - oldest
-        if needed > len(self._ring):
-            # Repeating the old ring leaves every slot where the new mask looks for it.
-            self._ring = np.tile(self._ring, _power_of_two(needed) // len(self._ring))
-        needed = self.in_factory + len(self._inbound) + batch.size + 1
-        if needed > len(self._orders):
-            grown = np.zeros(_power_of_two(needed), ORDER)
-            grown[: len(self._orders)] = self._orders
-            self._orders = grown
-
-    def _delivered_before(self, until: int) -> list[Batch]:
-        in_factory = self._orders["slot"][1 : self._state["used"][0] + 1]
-        unfinished = in_factory.min(initial=self._inbound[:, 1].min())
         done = []
-        while self._held and self._held[0].slot + len(self._held[0].batch.inputs) <= unfinished:
-            held, batch = self._held[0], self._held[0].batch
-            if held.delivered is None:
-                held.delivered = _deliver(
-                    batch.inputs,
-                    batch.counts,
-                    self._chain.first_step,
-                    self._chain.step_move,
-                    held.slot,
-                    self._ring,
-                    batch.times,
-                )
-            if held.delivered >= until:
-                break
+        while self._held and self._last_delivery(self._held[0]) < batch.until:
             done.append(self._held.popleft().batch)
         return done
 
-    @property
-    def in_factory(self) -> int:
-        return int(self._state["in_factory"][0])
+    def _hold(self, batch: Batch) -> _Held:
+        """Give a batch the first stretch of rows that is free and long enough."""
+        start, size = self._markers, len(batch.inputs) + (FIELDS - HEAD) * batch.size
+        for other in sorted(self._held, key=lambda held: held.start):
+            if start + size <= other.start:
+                break
+            start = max(start, other.end)
+        if start + size > len(self._rows):
+            self._rows = np.concatenate([self._rows, np.empty(start + size, np.int64)])
+        self._held.append(_Held(batch, start, start + size))
+        return self._held[-1]
 
-    @property
-    def operations(self) -> int:
-        return int(self._machines["arrivals"].sum() - self._machines["waiting"].sum())
+    def _last_delivery(self, held: _Held) -> int:
+        if held.delivered == NEVER:
+            held.delivered = _deliver(
+                held.batch.inputs,
+                held.batch.counts,
+                self._chain.first_step,
+                self._chain.step_move,
+                self._lead_times,
+                self._rows[held.start : held.end],
+                held.batch.times,
+            )
+        return held.delivered
 
-    def arrivals(self) -> Floats:
-        fields = ("arrivals", "last_arrival", "squared_gaps")
-        return np.column_stack([self._machines[name].astype(float) for name in fields])
 
-
-def _power_of_two(least: int) -> int:
-    return 1 << (least - 1).bit_length()
+@compiled
+def _picked_up(placed: int, trip_out: int, lead_time: int) -> int:
+    return placed + max(trip_out, lead_time)
 
 
 @compiled
@@ -163,41 +158,60 @@ def _admit(
     inputs: Ints,
     counts: Ints,
     first_step: Ints,
+    first_queue: Ints,
     lead_times: Ints,
-    slot: int,
-    ring: Ints,
-    times: Ints,
+    serial: int,
+    row: int,
+    rows: Ints,
     arrivals: Ints,
-) -> None:
-    """Copy a batch into the ring, and work out pickup and return."""
-    for index in range(len(inputs)):
-        ring[(slot + index) & (len(ring) - 1)] = inputs[index]
-    row = order = 0
+) -> bool:
+    """Write a batch's rows and its arrivals. Returns whether any of its work takes no time."""
+    at = np.uint64
+    index = order = 0
+    instant_work = False
     for part in range(len(counts)):
+        steps, lead_time = first_step[part + 1] - first_step[part], lead_times[part]
         for _ in range(counts[part]):
-            picked_up = inputs[row + PLACED] + max(inputs[row + TRIP_OUT], lead_times[part])
-            times[row + PICKED_UP] = picked_up
-            times[row + ARRIVED] = arrivals[order, 0] = picked_up + inputs[row + TRIP_BACK]
-            arrivals[order, 1], arrivals[order, 2] = slot + row + HEAD, first_step[part]
-            row += HEAD + first_step[part + 1] - first_step[part]
-            order += 1
+            placed = inputs[at(index + PLACED)]
+            arrived = _picked_up(placed, inputs[at(index + TRIP_OUT)], lead_time)
+            arrived += inputs[at(index + TRIP_BACK)]
+            arrivals[order, 0], arrivals[order, 1] = arrived, row
+            arrivals[order, 2] = first_queue[part]
+            rows[at(row + ARRIVES)], rows[at(row + PLACED_AT)] = arrived, placed
+            rows[at(row + SERIAL)] = serial + order
+            for step in range(steps):
+                rows[at(row + FIELDS + step)] = work = inputs[at(index + HEAD + step)]
+                instant_work |= work == 0
+            index, row, order = index + HEAD + steps, row + FIELDS + steps, order + 1
+    return instant_work
 
 
 @compiled
 def _deliver(
-    inputs: Ints, counts: Ints, first_step: Ints, moves: Ints, slot: int, ring: Ints, times: Ints
+    inputs: Ints,
+    counts: Ints,
+    first_step: Ints,
+    moves: Ints,
+    lead_times: Ints,
+    rows: Ints,
+    times: Ints,
 ) -> int:
-    """Copy a batch's waits out of the ring and work out delivery. Returns the last one's time."""
-    row, last = 0, -1
+    """Write a batch's times. Returns its last delivery, or NEVER while an order still queues."""
+    at = np.uint64
+    index = row = 0
+    last = -1
     for part in range(len(counts)):
+        first, steps = first_step[part], first_step[part + 1] - first_step[part]
         for _ in range(counts[part]):
-            now, index = times[row + ARRIVED], row + HEAD
-            for step in range(first_step[part], first_step[part + 1]):
-                times[index] = wait = ring[(slot + index) & (len(ring) - 1)]
-                now += moves[step] + wait + inputs[index]
-                index += 1
-            times[row + PRODUCED] = now
-            times[row + DELIVERED] = delivered = now + inputs[row + DELIVERY]
-            last = max(last, delivered)
-            row = index
+            if rows[at(row + ARRIVES)] != NEVER:
+                return NEVER
+            placed, trip_out = inputs[at(index + PLACED)], inputs[at(index + TRIP_OUT)]
+            times[at(index + PICKED_UP)] = now = _picked_up(placed, trip_out, lead_times[part])
+            times[at(index + ARRIVED)] = now = now + inputs[at(index + TRIP_BACK)]
+            for step in range(steps):
+                times[at(index + HEAD + step)] = wait = rows[at(row + FIELDS + step)]
+                now += moves[at(first + step)] + wait + inputs[at(index + HEAD + step)]
+            times[at(index + PRODUCED)] = now
+            times[at(index + DELIVERED)] = now = now + inputs[at(index + DELIVERY)]
+            index, row, last = index + HEAD + steps, row + FIELDS + steps, max(last, now)
     return last

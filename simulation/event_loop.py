@@ -1,221 +1,187 @@
-"""The compiled engine's factory: one event loop over arrays.
+"""The compiled engine's factory: one event for each operation.
 
-Events come from *sources*, each of which knows its next event: the sorted arrivals at the
-factory, one first-in first-out lane for each distinct move time, and each server. A tournament
-tree finds the earliest source without a branch. A machine has a linked queue for each priority
-level and a bit for each queue that holds an order, so a pick takes the same time at any load.
+Nothing interrupts an operation. So when one starts, its end is known, and so is the time when
+the order will reach its next machine: it goes into that queue at once, with that time. The only
+event left is a machine's pick, at the first moment when it has a free server and an order that
+has arrived. A tournament tree finds the machine that picks next.
+
+Each step of each route has its own queue, sorted by arrival. Orders nearly always join at the
+back, so the cost of an event does not grow with the length of the queues.
 """
 
 from typing import Any
 
 import numpy as np
-from numba.cpython.unsafe.numbers import trailing_zeros
 
 from ..model.compiling import compiled
 from .chain import NEVER, Ints
 
 Records = np.ndarray[Any, Any]
 
-# Indices are unsigned, which spares Numba its check for negative ones. 0 is "no order".
-_INDEX = np.uint32
+# An order is a row in one flat array, and is known by where that starts. After these fields comes
+# the work of each operation, which gives way to its wait when it starts. A queue is a linked list
+# between two marker rows, so that an empty one is no special case.
+ARRIVES, NEXT, PREVIOUS, PLACED_AT, SERIAL, FIELDS = range(6)
 
-ORDER = np.dtype(
+# A machine's queues lie side by side, from the highest priority to the lowest.
+QUEUE = np.dtype(
     [
-        ("slot", np.int64),  # where its current operation is in the ring; NEVER if unused
-        ("since", np.int64),  # when it joined its queue, or will leave its lane
-        ("step", _INDEX),
-        ("next", _INDEX),
-        ("previous", _INDEX),
-    ],
-    align=True,
-)
-STEP = np.dtype(
-    [
-        ("move", np.int64),  # the ticks of the move that leads here
-        ("lane", _INDEX),  # the source for that move; 0 if there is none
-        ("machine", _INDEX),
-        ("queue", _INDEX),
-        ("column", _INDEX),  # its place in an order's row
-        ("last", np.bool_),
+        ("move", np.int64),  # the ticks of the move that follows
+        ("front", np.uint32),
+        ("back", np.uint32),
+        ("machine", np.uint32),
+        ("onward", np.uint32),  # the queue of the route's next step
+        ("field", np.uint32),  # where an order's row has the work of this step
+        ("last", np.bool_),  # whether the route ends here
+        ("shared", np.bool_),  # whether the queue beside it has the same level
     ],
     align=True,
 )
 MACHINE = np.dtype(
-    [
-        ("arrivals", np.int64),
-        ("last_arrival", np.int64),
-        ("squared_gaps", np.float64),
-        ("waiting", np.int64),
-        ("idle", _INDEX),  # the first of its idle servers; 0 if there is none
-        ("word", _INDEX),  # its first word of queue bits
-        ("ready", np.bool_),
-    ],
-    align=True,
+    [(name, np.uint32) for name in ("first_queue", "end_queue", "first_server", "end_server")]
 )
-# A queue, a lane or a server. A server holds its order in "head", and the next idle one in "tail".
-LINE = np.dtype([("head", _INDEX), ("tail", _INDEX), ("machine", _INDEX)], align=True)
-STATE = np.dtype([("free", _INDEX), ("used", _INDEX), ("in_factory", np.int64)], align=True)
 
 
 @compiled
 def run_factory(
     until: int,
     arrivals: Ints,
-    ring: Ints,
-    orders: Records,
-    steps: Records,
-    machines: Records,
+    rows: Ints,
     queues: Records,
-    bits: Ints,
-    sources: Records,
-    first_server: int,
+    heads: Ints,
+    machines: Records,
+    free: Ints,
     tree: Ints,
-    ready: Records,
-    states: Records,
+    picks: Ints,
+    instant_work: bool,
+    sign_bit: int,
 ) -> int:
-    """Simulate every event before ``until``, and return how many ``arrivals`` were taken in.
+    """Start every operation that starts before ``until``, and return their number.
 
-    ``arrivals`` has the rows (time, slot, step), sorted, and ends with one that never comes.
-    ``ring`` holds the work of each operation, which is replaced by its wait when it starts.
+    Parameters
+    ----------
+    arrivals
+        Sorted (time, row, queue) of the orders that reach the factory before then.
+    heads, free
+        When each queue's first order arrives, and when each server is free, soonest first.
+    tree, picks
+        The tournament's nodes (time, machine), and room for three numbers a machine.
+    instant_work
+        Whether any operation in ``rows`` takes no time.
+    sign_bit
+        63. Branches that the processor cannot predict cost more than all else here, so minima are
+        taken with bit masks; given the constant, the compiler would put the branches back.
     """
-    state = states[0]
-    mask = len(ring) - 1
+    at = np.uint64  # Numba checks every signed index for being negative
     leaves = len(tree) // 2
-    taken = 0
-    waking = 0
+    started = 0
 
-    def schedule(source: Any, time: int) -> None:
-        node = np.uint64(leaves + source)
-        winner = np.int64(source)
+    def least(one: Any, other: Any) -> Any:
+        return one ^ (one ^ other) & (other - one) >> sign_bit
+
+    def schedule(machine: Any, time: Any) -> None:
+        node, winner = at(leaves + machine), np.int64(machine)
         tree[node, 0] = time
         while node > 1:
-            rival_time, rival = tree[node ^ np.uint64(1), 0], tree[node ^ np.uint64(1), 1]
-            winner ^= (winner ^ rival) & ((rival_time - time) >> 63)
-            time = min(time, rival_time)
-            node >>= np.uint64(1)
+            rival_time, rival = tree[node ^ at(1), 0], tree[node ^ at(1), 1]
+            winner ^= (winner ^ rival) & (rival_time - time) >> sign_bit
+            time = least(time, rival_time)
+            node >>= at(1)
             tree[node, 0], tree[node, 1] = time, winner
 
-    def placed_later(one: Any, other: Any) -> Any:
-        # Rows placed at the same instant lie in the ring by part name, then by number.
-        row = one.slot - steps[one.step].column
-        other_row = other.slot - steps[other.step].column
-        placed, other_placed = ring[row & mask], ring[other_row & mask]
-        return placed > other_placed or (placed == other_placed and row > other_row)
+    def reschedule(machine: Any) -> None:
+        soonest = NEVER
+        for queue in range(machines[machine].first_queue, machines[machine].end_queue):
+            soonest = least(soonest, heads[queue])
+        schedule(machine, max(soonest, free[machines[machine].first_server]))
 
-    def join(number: Any, now: int) -> None:
-        order = orders[number]
-        step = steps[order.step]
-        queue = queues[step.queue]
-        order.since = now
-        before, after = queue.tail, _INDEX(0)
-        while before and orders[before].since == now and placed_later(orders[before], order):
-            before, after = orders[before].previous, before
-        order.previous, order.next = before, after
-        orders[before].next = orders[after].previous = number
-        queue.head = queue.head if before else number
-        queue.tail = queue.tail if after else number
-        bits[step.queue >> 6] |= 1 << (step.queue & 63)
-        machines[step.machine].waiting += 1
+    def goes_first(one: Any, other: Any) -> Any:
+        if rows[at(one + ARRIVES)] != rows[at(other + ARRIVES)]:
+            return rows[at(one + ARRIVES)] < rows[at(other + ARRIVES)]
+        # Serial numbers of orders placed at one instant go by part name.
+        if rows[at(one + PLACED_AT)] != rows[at(other + PLACED_AT)]:
+            return rows[at(one + PLACED_AT)] < rows[at(other + PLACED_AT)]
+        return rows[at(one + SERIAL)] < rows[at(other + SERIAL)]
 
-    def first_queue(machine: Any) -> Any:
-        word = machine.word
-        while bits[word] == 0:
-            word = _INDEX(word + 1)
-        return _INDEX(word * 64 + trailing_zeros(bits[word]))
+    def first_in(queue: Any) -> Any:
+        return rows[at(queues[queue].front + NEXT)]
 
-    def leave_queue(machine: Any) -> Any:
-        index = first_queue(machine)
-        queue = queues[index]
-        number = queue.head
-        after = orders[number].next
-        orders[after].previous = 0
-        queue.head = after
-        queue.tail = queue.tail if after else after
-        bits[index >> 6] ^= np.int64(after == 0) << (index & 63)
-        machine.waiting -= 1
-        return number
+    def join(queue: Any, order: Any, time: Any) -> None:
+        rows[at(order + ARRIVES)] = time
+        after = np.int64(queues[queue].back)
+        before = rows[at(after + PREVIOUS)]
+        while goes_first(order, before):
+            before, after = rows[at(before + PREVIOUS)], before
+        rows[at(order + PREVIOUS)], rows[at(order + NEXT)] = before, after
+        rows[at(before + NEXT)] = rows[at(after + PREVIOUS)] = order
+        heads[queue] = least(heads[queue], time)
 
-    def start(server: Any, number: Any, now: int) -> None:
-        order = orders[number]
-        slot = np.uint64(order.slot & mask)
-        work, ring[slot] = ring[slot], now - order.since
-        sources[server].head = number
-        schedule(server, now + work)
+    def choose(machine: Any, now: int) -> Any:
+        queue = at(machines[machine].first_queue)
+        while heads[queue] > now:
+            queue += at(1)
+        best = queue
+        while queues[queue].shared:
+            queue += at(1)
+            if heads[queue] <= now and goes_first(first_in(queue), first_in(best)):
+                best = queue
+        return best
 
-    schedule(0, arrivals[0, 0])
+    def start(queue: Any, now: int) -> tuple[Any, Any]:
+        """Serve the first order of ``queue``. Returns it, and when the work ends."""
+        step, order = queues[queue], first_in(queue)
+        after = rows[at(order + NEXT)]
+        rows[at(step.front + NEXT)], rows[at(after + PREVIOUS)] = after, step.front
+        end = now + rows[at(order + step.field)]
+        rows[at(order + step.field)] = now - heads[queue]
+        heads[queue] = rows[at(after + ARRIVES)]
+        server, machine = at(machines[step.machine].first_server), machines[step.machine]
+        while server + at(1) < machine.end_server and free[server + at(1)] < end:
+            free[server] = free[server + at(1)]
+            server += at(1)
+        free[server] = end
+        return order, end
+
+    def send_on(queue: Any, order: Any, end: Any) -> None:
+        step = queues[queue]
+        if step.last:
+            rows[at(order + ARRIVES)] = NEVER
+        else:
+            join(step.onward, order, end + step.move)
+            machine = queues[step.onward].machine
+            time = max(end + step.move, free[machines[machine].first_server])
+            schedule(machine, least(time, tree[at(leaves + machine), 0]))
+
+    for index in range(len(arrivals)):
+        join(at(arrivals[index, 2]), arrivals[index, 1], arrivals[index, 0])
+    for index in range(len(machines)):
+        reschedule(index)
+
+    while tree[1, 0] < until and not instant_work:
+        now, machine = tree[1, 0], at(tree[1, 1])
+        queue = choose(machine, now)
+        order, end = start(queue, now)
+        reschedule(machine)
+        send_on(queue, order, end)
+        started += 1
+
+    # An operation of no length ends within its instant, so picks of one instant affect each
+    # other. Those with such an operation go first, all at once, and the others then choose anew.
     while tree[1, 0] < until:
-        now, source = tree[1, 0], _INDEX(tree[1, 1])
-        line = sources[source]
-        number = line.head
-
-        if source >= first_server:  # an operation ends
-            machine = machines[line.machine]
-            line.tail, machine.idle = machine.idle, source
-            schedule(source, NEVER)
-            ready[waking] = line.machine
-            waking += (machine.waiting > 0) & (not machine.ready)
-            machine.ready |= machine.waiting > 0
-            order = orders[number]
-            if steps[order.step].last:
-                order.slot, order.next, state.free = NEVER, state.free, number
-                state.in_factory -= 1
-                number = _INDEX(0)
-            else:
-                order.slot += 1
-                order.step += 1
-                step = steps[order.step]
-                if step.lane:
-                    lane = sources[step.lane]
-                    order.since, order.next = now + step.move, 0
-                    if lane.head:
-                        orders[lane.tail].next = number
-                    else:
-                        lane.head = number
-                        schedule(step.lane, order.since)
-                    lane.tail = number
-                    number = _INDEX(0)
-        elif source:  # a move ends
-            line.head = orders[number].next
-            schedule(source, orders[line.head].since if line.head else NEVER)
-        else:  # an order reaches the factory
-            if state.free:
-                number = state.free
-                state.free = orders[number].next
-            else:
-                state.used += 1
-                number = state.used
-            orders[number].slot, orders[number].step = arrivals[taken, 1], arrivals[taken, 2]
-            state.in_factory += 1
-            taken += 1
-            schedule(0, arrivals[taken, 0])
-
-        if number:  # that order reaches a machine
-            index = steps[orders[number].step].machine
-            machine = machines[index]
-            gap = float(now - machine.last_arrival)
-            machine.arrivals += 1
-            machine.last_arrival = now
-            machine.squared_gaps += gap * gap
-            join(number, now)
-            ready[waking] = index
-            waking += (machine.idle > 0) & (not machine.ready)
-            machine.ready |= machine.idle > 0
-
-        while waking and tree[1, 0] > now:  # the instant is over, and machines pick
-            no_time = False
-            for position in range(waking):
-                head = queues[first_queue(machines[ready[position]])].head
-                no_time |= ring[orders[head].slot & mask] == 0
-            still = 0
-            for position in range(waking):
-                machine = machines[ready[position]]
-                head = queues[first_queue(machine)].head
-                if not no_time or ring[orders[head].slot & mask] == 0:
-                    server = machine.idle
-                    machine.idle = sources[server].tail
-                    start(server, leave_queue(machine), now)
-                machine.ready = (machine.idle > 0) & (machine.waiting > 0)
-                ready[still] = ready[position]
-                still += machine.ready
-            waking = still
-    return taken
+        now, count, no_time = tree[1, 0], 0, False
+        while tree[1, 0] == now:
+            queue = choose(at(tree[1, 1]), now)
+            picks[count, 0] = queue
+            no_time |= rows[at(first_in(queue) + queues[queue].field)] == 0
+            schedule(tree[1, 1], NEVER)
+            count += 1
+        for pick in range(count):
+            queue, picks[pick, 1] = at(picks[pick, 0]), 0
+            if not no_time or rows[at(first_in(queue) + queues[queue].field)] == 0:
+                picks[pick, 1], picks[pick, 2] = start(queue, now)
+                started += 1
+            reschedule(queues[queue].machine)
+        for pick in range(count):
+            if picks[pick, 1]:
+                send_on(at(picks[pick, 0]), picks[pick, 1], picks[pick, 2])
+    return started

@@ -7,7 +7,7 @@ For the mean of equally large replications this is the textbook t interval.
 """
 
 import numpy as np
-from scipy.special import stdtrit
+from scipy.special import ndtri, stdtrit
 
 from ..model import Estimate
 from .chain import Floats
@@ -53,6 +53,9 @@ def percentiles(
         below = np.column_stack([np.bincount(groups, values <= point) for point in points])
         sizes = np.bincount(groups).astype(float)[:, None]
         widths = half_widths(leave_one_out(below.astype(float)) / leave_one_out(sizes), confidence)
+        # Few or equal values can hide the spread, which is at least that of independent ones.
+        errors = np.sqrt([share * (1 - share) / len(values) for share in shares])
+        widths = np.maximum(widths, ndtri((1 + confidence) / 2) * errors)
     ends = np.clip([shares - widths, shares + widths], 0, 1)
     lows, highs = np.quantile(values, ends, method="inverted_cdf").tolist()
     return [Estimate(*row) for row in zip(points.tolist(), lows, highs, strict=True)]

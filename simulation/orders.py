@@ -6,7 +6,7 @@ from typing import Protocol
 
 import numpy as np
 
-from .chain import NEVER, Chain, Floats, Ints
+from .chain import NEVER, Chain, Ints
 from .streams import HEAD, PLACED, Key, PartStream
 
 # An order's times are one row: these columns, then the wait before each operation.
@@ -43,6 +43,9 @@ class Batch:
 class Engine(Protocol):
     """A simulation of one chain that is fed batch by batch."""
 
+    operations: int
+    """The operations begun so far."""
+
     def __init__(self, chain: Chain) -> None: ...
 
     def advance(self, batch: Batch) -> list[Batch]:
@@ -50,17 +53,6 @@ class Engine(Protocol):
 
         Returns the batches whose orders are now all delivered, oldest first and none skipped.
         """
-
-    @property
-    def in_factory(self) -> int:
-        """The orders that have reached the factory and not yet ended their last operation."""
-
-    @property
-    def operations(self) -> int:
-        """The operations begun so far."""
-
-    def arrivals(self) -> Floats:
-        """By machine: the arrivals so far, the time of the last, and the sum of squared gaps."""
 
 
 class OrderSource:

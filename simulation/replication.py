@@ -11,7 +11,7 @@ from .streams import HEAD, Key
 ENGINES: dict[str, type[Engine]] = {"compiled": CompiledEngine, "simpy": SimpyEngine}
 
 # A run past any of these caps has not settled. Demand then stops and the chain runs empty.
-MOST_IN_FACTORY = 50_000
+_MOST_IN_PROGRESS = 100_000
 _MOST_NUMBERS_HELD = 2**24
 _COOL_DOWN_FACTOR = 10
 _LEAST_COOL_DOWN_CAP = 500_000
@@ -24,8 +24,6 @@ class Replication:
     ----------
     start, end
         When the last order of the warm-up, and the last measured one, were placed.
-    arrivals
-        The change of `Engine.arrivals` between those two times.
     capped
         Whether the run hit a cap on work in progress or on the wait for its last orders.
     """
@@ -35,9 +33,9 @@ class Replication:
         self.source = OrderSource(chain, key)
         self.warmup, self.orders = warmup, orders
         self.start = self.end = NEVER
-        self.arrivals = self.engine.arrivals()
         self.capped = False
-        self._numbers_held = self._measured_held = 0
+        self._operations = self._numbers_held = self._measured_held = 0
+        self._most_ahead = _MOST_IN_PROGRESS * chain.operations_per_order
         # A batch should fit the processor's cache, yet hold enough of each part to be worth it.
         numbers = min(max(2**16, 2**10 * len(chain.routes)), 2**21)
         self._batch_size = round(numbers / (HEAD + chain.operations_per_order))
@@ -45,9 +43,9 @@ class Replication:
     def batches(self) -> Iterator[Batch]:
         """Run, and yield each batch when all its orders are delivered."""
         yield from self._place(self.warmup, measured=False)
-        self.start, before = self.source.now, self.engine.arrivals()
+        self.start = self.source.now
         yield from self._place(self.orders, measured=True)
-        self.end, self.arrivals = self.source.now, self.engine.arrivals() - before
+        self.end = self.source.now
 
         # The slowest orders are the last to finish, and they must meet the usual competition.
         left = max(_COOL_DOWN_FACTOR * (self.warmup + self.orders), _LEAST_COOL_DOWN_CAP)
@@ -75,6 +73,7 @@ class Replication:
         done = self.engine.advance(batch)
         self._numbers_held += len(batch.inputs) - sum(len(old.inputs) for old in done)
         self._measured_held += batch.measured - sum(old.measured for old in done)
-        self.capped |= self.engine.in_factory > MOST_IN_FACTORY
+        self._operations += len(batch.inputs) - HEAD * batch.size
+        self.capped |= self._operations - self.engine.operations > self._most_ahead
         self.capped |= self._numbers_held > _MOST_NUMBERS_HELD
         return done

@@ -3,10 +3,9 @@
 from collections import Counter, deque
 from collections.abc import Generator
 
-import numpy as np
 import simpy
 
-from .chain import Chain, Floats, Ints
+from .chain import Chain, Ints
 from .orders import Batch
 from .simpy_machines import Dispatcher, Machine
 from .streams import PLACED
@@ -22,7 +21,7 @@ class SimpyEngine:
         self.chain = chain
         self.dispatcher = Dispatcher(self.env)
         self.machines = [Machine(self.dispatcher, machine.servers) for machine in chain.machines]
-        self.in_factory = 0
+        self.operations = 0
         self._batches: deque[Batch] = deque()
         self._delivered: Counter[Batch] = Counter()
         self._placed = [0] * len(chain.routes)
@@ -43,7 +42,6 @@ class SimpyEngine:
         arrived = env.now
 
         # Production: for each operation, change cells if need be, queue, and be worked on.
-        self.in_factory += 1
         waits = []
         for step, work in zip(route.steps, works, strict=True):
             if step.move:
@@ -51,9 +49,9 @@ class SimpyEngine:
             machine, joined = self.machines[step.machine], env.now
             yield machine.request((route.level, joined, placed, part, number), work)
             waits.append(env.now - joined)
+            self.operations += 1
             yield env.timeout(work)
             machine.release()
-        self.in_factory -= 1
         produced = env.now
 
         # Delivery: another vehicle takes the part to the customer.
@@ -79,12 +77,3 @@ class SimpyEngine:
             done.append(self._batches.popleft())
             del self._delivered[done[-1]]
         return done
-
-    @property
-    def operations(self) -> int:
-        return sum(machine.arrivals - len(machine.queue) for machine in self.machines)
-
-    def arrivals(self) -> Floats:
-        return np.array(
-            [[m.arrivals, m.last_arrival, m.squared_gaps] for m in self.machines], float
-        )

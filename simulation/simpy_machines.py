@@ -21,19 +21,10 @@ class Machine:
         self.dispatcher = dispatcher
         self.idle = servers
         self.queue: list[tuple[Rank, int, simpy.Event]] = []
-        self.arrivals = 0
-        self.last_arrival: float = 0
-        self.squared_gaps = 0.0
 
     def request(self, rank: Rank, work: int) -> simpy.Event:
         """Join the queue. The event fires when a server takes the order."""
-        env = self.dispatcher.env
-        gap = float(env.now - self.last_arrival)
-        self.arrivals += 1
-        self.last_arrival = env.now
-        self.squared_gaps += gap * gap
-
-        turn = simpy.Event(env)
+        turn = simpy.Event(self.dispatcher.env)
         heappush(self.queue, (rank, work, turn))
         if self.idle:
             self.dispatcher.wake(self)

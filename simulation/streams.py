@@ -23,8 +23,8 @@ from .chain import Floats, Ints
 # An order's inputs are one row: these columns, then the work of each operation.
 PLACED, TRIP_OUT, TRIP_BACK, DELIVERY, HEAD = range(5)
 
-_FIRST_BLOCK = 64
-_BLOCK_NUMBERS = 8192
+# Blocks double in size, so that short runs draw little and long ones make few calls.
+_FIRST_BLOCK_NUMBERS, _BLOCK_NUMBERS = 2048, 8192
 # Below this cv a time counts as fixed: the gamma functions lose their accuracy.
 _FIXED = 1e-6
 
@@ -75,7 +75,7 @@ class PartStream:
         ]
         if self._fragile:
             self._breakdowns = key.stream(part.name, "breakdowns")
-        self._size = _FIRST_BLOCK
+        self._size = max(_FIRST_BLOCK_NUMBERS // len(means), 32)
         self._last_placed = 0
 
     def block(self) -> Ints:
@@ -94,7 +94,7 @@ class PartStream:
 
         rows = np.empty(units.shape[::-1], np.int64)
         self._last_placed = _to_ticks(units, self._means, self._last_placed, rows)
-        if 2 * units.size <= 1.5 * _BLOCK_NUMBERS:
+        if 2 * units.size <= _BLOCK_NUMBERS:
             self._size *= 2
         return rows
 

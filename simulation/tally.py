@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..model.compiling import compiled
+from .arrivals import ArrivalGaps
 from .chain import Chain, Floats, Ints
 from .orders import ARRIVED, DELIVERED, PICKED_UP, PRODUCED
 from .replication import Replication
@@ -67,7 +68,9 @@ def tally(job: Job) -> Totals:
     strides = np.ceil(chain.shares * job.orders / max(job.keep, 1)).astype(np.int64)
     skips = np.full_like(strides, 0 if job.keep else -1)
     kept = [np.empty((0, 3))]
+    gaps = ArrivalGaps(chain, run)
     for batch in run.batches():
+        gaps.add(batch)
         arrays = (batch.inputs, batch.times, batch.counts, chain.first_step)
         _add_work(*arrays, chain.step_move, run.start, run.end, busy)
         if batch.measured:
@@ -79,7 +82,7 @@ def tally(job: Job) -> Totals:
         waits=waits,
         busy=np.bincount(chain.step_machine, busy, len(chain.machines)).astype(float),
         window=float(run.end - run.start),
-        arrivals=run.arrivals,
+        arrivals=gaps.totals(),
         kept=np.concatenate(kept),
         operations=run.engine.operations,
         capped=run.capped,

@@ -39,9 +39,8 @@ def check_engines(chain: Chain, seed: int, operations: int = _OPERATIONS) -> Eng
         for (part, _, times), (_, _, twin_times) in tables:
             if not np.array_equal(times, twin_times):
                 raise _mismatch(f"the times of part {quote(chain.journeys[part].part.name)}")
-    arrivals = [run.engine.arrivals() for run in runs]
-    if len(defined) != len(twins) or not np.array_equal(arrivals[0], arrivals[1]):
-        raise _mismatch("the arrivals at the machines")
+    if len(defined) != len(twins):
+        raise _mismatch("when the run ends")
     return EngineCheck(sum(batch.size for batch in defined), runs[0].engine.operations)
 
 
