@@ -42,10 +42,12 @@ def launch(main: Callable[[], None]) -> None:
         sys.exit(130)
 
 
-def save(frame: pd.DataFrame, path: Path) -> None:
-    """Write a table as CSV, and print it."""
+def save(frame: pd.DataFrame, path: Path, *, show: bool = True) -> None:
+    """Write a table as CSV and print its path and, unless it is too large to ``show``, itself."""
     write_csv(path, frame_rows(frame))
-    print(f"\n{path}\n{frame.to_string(index=False, max_rows=60, float_format='{:.6g}'.format)}")
+    print(f"\n{path}")
+    if show:
+        print(frame.to_string(index=False, max_rows=60, float_format="{:.6g}".format))
 
 
 def sweep(

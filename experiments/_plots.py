@@ -1,0 +1,59 @@
+"""The look of the scripts' figures, which is the report's."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import matplotlib as mpl
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from cellchain.model.output import atomic
+from cellchain.report.plots.canvas import (
+    BLUE,
+    GREEN,
+    GREY,
+    ORANGE,
+    RED,
+    label,
+    plain_numbers,
+    styled,
+)
+
+COLOURS = (BLUE, RED, GREEN, GREY, ORANGE)
+
+
+@contextmanager
+def panels(path: Path, columns: int, rows: int = 1, height: float = 3.5) -> Iterator[list[Axes]]:
+    """Yield a grid of axes, row by row, and then save it as a PNG file."""
+    with styled(), mpl.rc_context({"axes.titlesize": 10}):
+        figure = Figure(figsize=(6 if columns == 1 else 9, height * rows), layout="constrained")
+        grid = list(figure.subplots(rows, columns, squeeze=False).flat)
+        for axes in grid:
+            axes.set_prop_cycle(color=COLOURS)
+        yield grid
+        with atomic(path) as temporary:
+            figure.savefig(temporary, dpi=100)
+    print(f"\n{path}")
+
+
+def log_scale(axes: Axes, which: str) -> None:
+    """Make the "x" or the "y" axis logarithmic, labelled in plain numbers."""
+    axes.set(**{f"{which}scale": "log"})
+    axis = axes.xaxis if which == "x" else axes.yaxis
+    plain_numbers(axis)
+    axis.set_minor_formatter("")
+
+
+def dots(axes: Axes, x: Any, table: pd.DataFrame, column: str, **style: Any) -> None:
+    """Plot the estimates in ``column`` with their intervals."""
+    mean = table[column]
+    spans = [mean - table[f"{column}_low"], table[f"{column}_high"] - mean]
+    axes.errorbar(x, mean, spans, **{"fmt": "o", "markersize": 4, "capsize": 2, **style})
+
+
+def short(name: str) -> str:
+    """A user's name, as text that fits a label."""
+    return label(name, 20)
