@@ -56,7 +56,7 @@ def run_pilot(chain: Chain, seed: int, engine: str, runner: Runner) -> Pilot:
     series; ten memories; and four mean lead times of the slowest part, to fill the roads.
     """
     most = min(_MOST_ORDERS, _MOST_OPERATIONS / chain.operations_per_order)
-    length, operations = _FIRST_LENGTH, 0
+    length, operations = _FIRST_LENGTH if chain.operations_per_order < 50 else _POINTS, 0
     while True:
         keys = [Key(seed, Stage.PILOT, number) for number in range(_REPLICATIONS)]
         traces = runner.map(

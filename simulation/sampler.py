@@ -17,7 +17,7 @@ from .trace import write_trace
 # With fewer, stopping at the first narrow interval would favour those that are too narrow.
 FIRST_REPLICATIONS = 20
 _UNSETTLED_REPLICATIONS = 5
-_LEAST_ORDERS = 20_000
+_LEAST_ORDERS, _ENOUGH_OPERATIONS = 20_000, 1_000_000
 # A replication's mean is near normal once it spans this many of the chain's memories.
 MEMORIES = 150
 # Single orders are kept for percentiles, from the first replications only to bound the memory.
@@ -39,7 +39,8 @@ class Sampler:
         warmup = max(pilot.warmup for pilot in pilots)
         memory = max((pilot.memory for pilot in pilots if pilot.settled), default=0)
         affordable = settings.budget / FIRST_REPLICATIONS / chains[0].operations_per_order - warmup
-        orders = min(max(_LEAST_ORDERS, 10 * warmup, MEMORIES * memory), affordable)
+        least = min(_LEAST_ORDERS, _ENOUGH_OPERATIONS / chains[0].operations_per_order)
+        orders = min(max(least, 10 * warmup, MEMORIES * memory), affordable)
         orders = max(orders, warmup, 10 / chains[0].shares.min())
         return [
             Sample(

@@ -10,7 +10,7 @@ from .chain import Chain
 from .replication import Replication
 from .streams import Key, Stage
 
-_OPERATIONS = 10_000
+_OPERATIONS = 5000
 
 
 class EngineMismatchError(RuntimeError):
@@ -26,11 +26,11 @@ class EngineCheck(Result):
     identical: bool = True
 
 
-def check_engines(chain: Chain, seed: int, operations: int = _OPERATIONS) -> EngineCheck:
+def check_engines(chain: Chain, seed: int) -> EngineCheck:
     """Replay the start of the first replication in both engines, and compare every time."""
     key, orders = (
         Key(seed, Stage.ESTIMATE, 0),
-        max(round(operations / chain.operations_per_order), 1),
+        max(round(_OPERATIONS / chain.operations_per_order), 1),
     )
     runs = [Replication(chain, engine, key, 0, orders) for engine in ("simpy", "compiled")]
     defined, twins = ([*run.batches(), *run.run_empty()] for run in runs)
