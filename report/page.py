@@ -24,7 +24,7 @@ def render(result: Reportable, files: Sequence[str]) -> str:
         svg = svg_of(getattr(plots, f"plot_{plot}")(result))
         return f"data:image/svg+xml;base64,{base64.b64encode(svg.encode()).decode()}"
 
-    values = {
+    values: dict[str, object] = {
         "result": result,
         "subject": subject,
         "instance": subject.instance,
@@ -37,7 +37,8 @@ def render(result: Reportable, files: Sequence[str]) -> str:
     if isinstance(result, Comparison):
         values |= {"leader": leader(result), "decisions": _differing(result.plans)}
     else:
-        values["waits"] = _worst_waits(subject.validations[0])
+        first = subject.validations[0]
+        values |= {"parts": _worst_parts(subject.validations), "waits": _worst_waits(first)}
     return _environment().get_template(f"{subject.command}.jinja").render(values)
 
 
@@ -52,6 +53,15 @@ def _environment() -> Environment:
     )
     environment.filters |= {"number": number, "percent": percent}
     return environment
+
+
+def _worst_parts(tests: Sequence[Validation]) -> list[str]:
+    """The parts by verdict, so that a table cut short keeps those where a model fails."""
+    order = ("differs", "inconclusive", "agrees")
+    return sorted(
+        tests[0].plan.levels(),
+        key=lambda name: sorted(order.index(test.verdicts.lead_time[name]) for test in tests),
+    )
 
 
 def _worst_waits(test: Validation) -> list[tuple[str, str]]:

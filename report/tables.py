@@ -59,7 +59,8 @@ def _compared(result: Comparison) -> dict[str, pd.DataFrame]:
 
 def _stack(column: str, frames: Mapping[Any, pd.DataFrame]) -> pd.DataFrame:
     """The frames below each other, with their keys in a first column."""
-    return pd.concat(frames, names=[column]).reset_index(column).reset_index(drop=True)
+    stacked: pd.DataFrame = pd.concat(frames, names=[column])
+    return stacked.reset_index(column).reset_index(drop=True)
 
 
 def _findings(result: Reportable) -> list[tuple[str, str]]:

@@ -12,7 +12,7 @@ from matplotlib import style
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure
-from matplotlib.font_manager import get_font_names
+from matplotlib.font_manager import fontManager
 
 from ...model import Estimate
 
@@ -23,9 +23,13 @@ MODEL_COLORS = {"paper": ORANGE, "printed": ORANGE, "refined": SKY}
 MOST_ROWS = 30
 WIDTH = 8.0
 
-_CJK_FONTS = ("Noto Sans CJK JP", "Microsoft YaHei", "Malgun Gothic", "Hiragino Sans")
+# Matplotlib's own font has no Chinese, Japanese or Korean, so pictures borrow these if they can.
+# It logs a complaint for each font that lacks a weight, so only regular text does.
+_CJK_FONTS = {"Noto Sans CJK JP", "Droid Sans Fallback", "Microsoft YaHei", "Arial Unicode MS"}
+_INSTALLED = {font.name for font in fontManager.ttflist if font.weight == 400}
+BOLD: dict[str, Any] = {"weight": "bold", "family": "sans-serif"}
 _STYLE = {
-    "font.family": ["sans-serif", *sorted(set(_CJK_FONTS) & set(get_font_names()))],
+    "font.family": ["sans-serif", *sorted(_CJK_FONTS & _INSTALLED)],
     "font.sans-serif": ["DejaVu Sans", "Helvetica", "Arial"],
     "font.size": 9,
     "text.color": INK,
@@ -83,15 +87,13 @@ def canvas(title: str, height: float, *, settled: bool = True) -> tuple[Figure, 
     figure = Plot(figsize=(WIDTH, height), layout="constrained")
     if not settled:
         title += ": the run does not settle"
-    figure.suptitle(
-        title, x=0.008, ha="left", size=11, weight="bold", color=INK if settled else RED
-    )
+    figure.suptitle(title, x=0.008, ha="left", size=11, color=INK if settled else RED, **BOLD)
     return figure, figure.add_subplot()
 
 
 def row_canvas(title: str, names: Sequence[str], *, settled: bool = True) -> tuple[Figure, Axes]:
     """A figure with a row for each name, from 0 at the top."""
-    pitch = 0.34 if len(names) <= 12 else 0.23
+    pitch = min(max(4 / len(names), 0.21), 0.42)
     figure, axes = canvas(title, 1.35 + pitch * len(names), settled=settled)
     axes.set_yticks(range(len(names)), [label(name) for name in names])
     axes.set_ylim(len(names) - 0.4, -0.6)
@@ -118,10 +120,16 @@ def whiskers(values: Sequence[Estimate]) -> list[list[float]]:
 def label(text: str, room: int = 30) -> str:
     """A user's text on one line of about ``room`` letters, never to be read as mathtext."""
     text = "".join(letter if letter.isprintable() else " " for letter in text)
-    widths = [2 if unicodedata.east_asian_width(letter) in "WF" else 1 for letter in text]
+    widths = [_width(letter) for letter in text]
     if sum(widths) > room:
         # Long names often differ only at their ends, so the middle goes.
         head = sum(width <= 0.6 * room for width in accumulate(widths))
         tail = sum(width < 0.4 * room for width in accumulate(reversed(widths)))
         text = f"{text[:head]}…{text[-tail:]}"
     return text.replace("$", r"\$")
+
+
+def _width(letter: str) -> float:
+    if letter in "MWmw" or unicodedata.east_asian_width(letter) in "WF":
+        return 1.7
+    return 1.2 if letter.isupper() else 1

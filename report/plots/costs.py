@@ -10,6 +10,7 @@ from ..notation import number
 from ..subject import leader, require, subject_of
 from .canvas import (
     BLUE,
+    BOLD,
     GREEN,
     GREY,
     INK,
@@ -53,7 +54,7 @@ def plot_causes(result: Study | Validation) -> Figure:
             axes.errorbar(place, start + value.mean, whiskers([value]), color=GREY, capsize=4)
         text = number(value.mean, cost.mean, signed=0 < place < len(levels))
         top = (place, start + max(value.high, 0))
-        axes.annotate(text, top, (0, 4), textcoords="offset points", ha="center", weight="bold")
+        axes.annotate(text, top, (0, 4), textcoords="offset points", ha="center", **BOLD)
     places = range(len(levels))
     axes.hlines(levels, [p + 0.31 for p in places], [p + 0.69 for p in places], GREY, lw=0.8)
     axes.set_xticks(range(len(bars)), [bar[0] for bar in bars])

@@ -14,6 +14,7 @@ from ..notation import percent
 from ..subject import Subject, subject_of
 from .canvas import (
     BLUE,
+    BOLD,
     GREY,
     INK,
     PALE,
@@ -81,13 +82,20 @@ def _diagram(subject: Subject, flows: _Flows, title: str) -> Figure:
 def _box(axes: Axes, centre: _Point, half: _Point, cell: int, machines: list[str]) -> None:
     x, y = centre - half
     axes.add_artist(
-        FancyBboxPatch((x, y), *2 * half, "round,pad=0,rounding_size=0.08", fc="#f3f6f9", ec=GREY)
+        FancyBboxPatch(
+            (x, y),
+            2 * half[0],
+            2 * half[1],
+            boxstyle="round,pad=0,rounding_size=0.08",
+            fc="#f3f6f9",
+            ec=GREY,
+        )
     )
-    names = [label(name, 22) for name in machines[:_MOST_NAMES]]
+    names = [label(name, 23) for name in machines[:_MOST_NAMES]]
     if len(machines) > _MOST_NAMES:
         names[-1] = f"and {len(machines) - _MOST_NAMES + 1:,} more"
     top = centre[1] + half[1] - 0.22
-    axes.text(centre[0], top, f"Cell {cell}", ha="center", weight="bold")
+    axes.text(centre[0], top, f"Cell {cell}", ha="center", **BOLD)
     for line, name in enumerate(names, 1):
         axes.text(centre[0], top - line * _LINE, name, ha="center", size=8.5)
 

@@ -93,6 +93,7 @@ def _scatter(subject: Subject) -> Figure:
             fmt="o",
             ms=3,
             lw=0.7,
+            ecolor=(MODEL_COLORS[model], 0.4),
             color=MODEL_COLORS[model],
             label=f"{model.capitalize()} model",
             rasterized=len(times) > 500,
@@ -102,7 +103,8 @@ def _scatter(subject: Subject) -> Figure:
     axes.fill_between(ends, (1 - share) * ends, (1 + share) * ends, color=PALE, label=band)
     axes.plot(ends, ends, color=GREY, lw=0.8)
     axes.set(xlim=ends, xlabel=f"Predicted ({unit})", ylabel=f"Simulated ({unit})")
-    axes.set_ylim(bottom=0)
+    # One very wide interval must not squeeze all the dots into a corner.
+    axes.set_ylim(0, 1.15 * max(ends[1], *(time.mean for time in simulated.values())))
     plain_numbers(axes.yaxis)
     return figure
 
