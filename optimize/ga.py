@@ -21,7 +21,7 @@ from .run import Run
 from .shop import Shop
 
 POPULATION = 16
-STALL = 40
+STALL = 60
 """Generations without a better plan before the search ends."""
 WORK = 3e9
 """The most work in one search, as `pass_work` counts it."""
@@ -29,8 +29,9 @@ _RESTART = 10
 _ARCHIVE = 400
 _POLISHED = 8
 _POLISH_WORK = 600_000
-_PASSES = 12
-_HEAT = (-4.5, -1.5)
+_PASSES = 20
+# The range of the logarithm of the heat that an annealing starts from.
+_HEAT = (-3.5, 0.0)
 
 
 class Memetic:
@@ -136,7 +137,7 @@ def search(objective: Objective, run: Run) -> Individual:
     shop = objective.shop
     memetic = Memetic(shop, objective.screen, confirm, run.check, run.seed)
     run.alternatives = others
-    stall, work = (STALL, WORK) if objective.exact_screen else (STALL // 3, WORK / 2)
+    stall, work = (STALL, WORK) if objective.exact_screen else (STALL // 4, WORK / 2)
     for done in memetic.evolve(first_guess(objective), stall, work):
         run.record()
         run.report("Searching", done)

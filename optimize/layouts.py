@@ -103,7 +103,8 @@ class Layouts:
     def below(self, ceiling: Callable[[], float]) -> Iterator[Ints]:
         """After `solve`, batches of all layouts that cost less than a ceiling, which may fall.
 
-        They come in lexicographic order, and of mirror images only the first comes.
+        They come in lexicographic order, and of mirror images only the first comes. A batch
+        may be empty, so that the caller is never kept waiting.
         """
         return map(self._complete, self._leaves(0, ceiling, _BATCH))
 
@@ -111,7 +112,8 @@ class Layouts:
         self.tree.dolls[start] = self.tree.dolls[start + 1]
         best, least = guess, self._cost(guess, start)
         for leaves in self._leaves(start, lambda: least * (1 - TOLERANCE / 100), 1):
-            best, least = leaves[0], self._cost(leaves[0], start)
+            for best in leaves:
+                least = self._cost(best, start)
         return best, least
 
     def _cost(self, cells: Ints, start: int) -> float:
@@ -134,8 +136,7 @@ class Layouts:
         while path.at[0] >= start:
             leaves = np.zeros((batch, count), np.int64)
             found = _descend(self.tree, path, start, float(ceiling()), leaves)
-            if found:
-                yield leaves[:found]
+            yield leaves[:found]
             self.spend(int(path.at[1]))
 
     def _complete(self, leaves: Ints) -> Ints:
@@ -150,8 +151,8 @@ class Layouts:
 
 
 def _clinging(strength: Floats) -> list[int]:
-    """The machines, each the one most tied to those before it."""
-    ties, sequence = strength.sum(axis=1) * 1e-3, []
+    """The machines, each the one most tied to those before it, with all its ties counting half."""
+    ties, sequence = strength.sum(axis=1) / 2, []
     for _ in strength:
         sequence.append(int(ties.argmax()))
         ties += strength[sequence[-1]]

@@ -1,8 +1,10 @@
 """The case study's separate decisions (section 5.2), as a baseline."""
 
+import math
 from collections import deque
 from contextlib import suppress
 from functools import partial
+from itertools import chain
 
 import numpy as np
 
@@ -57,5 +59,6 @@ def _settle(instance: Instance, shop: Shop, guess: list[int], run: Run) -> None:
     with suppress(OutOfWork):
         named = Layouts(shop, no_slopes, budget.spend, list(range(shop.machines)))
         deque(named.solve(layouts.best), 0)
-        first = next(named.below(lambda: np.nextafter(least * (1 + TOLERANCE), np.inf)))[0]
+        ties = named.below(lambda: math.nextafter(least * (1 + TOLERANCE), math.inf))
+        first = next(chain.from_iterable(ties), layouts.best)
         run.best = least, partial(rule_plan, instance, first)

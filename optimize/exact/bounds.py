@@ -35,9 +35,8 @@ def linear_bound(objective: Objective, run: Run, target: float) -> tuple[Floats,
         run.raise_bound(value)
         return value, waits - touching
 
-    limits = np.array([transport.penalty for transport in objective.transports])
     rounds = int(np.clip(_WORK / (len(visitors) + len(owner)), 10, 200))
-    slopes = ascend(dual, limits, target, rounds)
+    slopes = ascend(dual, objective.penalties, target, rounds)
     value = dual(slopes)[0]
     run.raise_bound(value + _least_moves(shop, slopes))
     return slopes, value

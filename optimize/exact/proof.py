@@ -1,24 +1,27 @@
 """Branch on the cells, and price the layouts that survive with the subset programme."""
 
+import heapq
 import math
 from contextlib import suppress
 from functools import partial
 
+from ...analytic.queues import Floats
 from .. import ga
 from ..layouts import TOLERANCE, Layouts
+from ..local_search import state_of
 from ..objective import Objective
 from ..operators import Individual
 from ..run import Budget, OutOfWork, Run
 from .bounds import linear_bound
+from .branch import Branch
 from .orders import MOST_PARTS, Orders
 from .relaxation import Relaxation
 
 WORK = 6e10
 """The most work without a time limit: a minute or two."""
 _MOST_MACHINES = 40
-# Each pass proves that no plan costs less than this share of the way from the bound to the best
-# plan. The early ones cost little, and leave a better bound if time runs out.
-_PASSES = (0.4, 0.7, 1.0)
+_ASCENT_WORK = 100_000_000
+_RECHECKED = 4096
 
 
 def search(objective: Objective, run: Run) -> None:
@@ -38,7 +41,7 @@ def search(objective: Objective, run: Run) -> None:
         if _closed(run) or not Layouts.fit(shop):
             pass
         elif shop.parts <= MOST_PARTS:
-            _prove(objective, run, best, budget)
+            _Proof(objective, run, best, budget).complete()
         elif shop.machines <= _MOST_MACHINES:
             for moves in Layouts(shop, slopes, budget.spend).solve(best.cells):
                 run.raise_bound(without_moves + moves)
@@ -55,26 +58,70 @@ def _closed(run: Run) -> bool:
     return (run.bound or 0.0) >= run.cost * (1 - 2 * TOLERANCE)
 
 
-def _prove(objective: Objective, run: Run, best: Individual, budget: Budget) -> None:
-    shop = objective.shop
-    relaxation = Relaxation(objective, best, run.check)
-    slopes = relaxation.slopes()
-    orders = Orders(shop, objective.curves, relaxation.curves(slopes), slopes, budget.spend)
-    layouts = Layouts(shop, slopes, budget.spend)
-    root = orders.bound
-    run.raise_bound(root)
-    for moves in layouts.solve(relaxation.layout(slopes)):
-        run.raise_bound(root := orders.bound + moves)
+class _Proof:
+    """Best-first search over branches, each closed by listing the layouts that its bound allows."""
 
-    def ceiling() -> float:
-        return min(goal, run.cost * (1 - TOLERANCE))
+    def __init__(self, objective: Objective, run: Run, best: Individual, budget: Budget) -> None:
+        self.objective, self.run, self.best, self.budget = objective, run, best, budget
+        self.layouts = [state_of(objective.shop, best.order, best.cells)]
+        # Slopes, and the least cost of the cells at them, which holds in every branch.
+        self.solved: list[tuple[Floats, float]] = []
+        self.bound = 0.0
+        self.open: list[tuple[float, tuple[int, ...]]] = [(run.bound or 0.0, ())]
 
-    for share in _PASSES:
-        goal = root + share * (run.cost - root)
-        if _closed(run):
-            return
-        for batch in layouts.below(lambda: ceiling() - orders.bound):
-            for order, cells in orders.below(batch, ceiling):
-                run.offer(objective.cost(order, cells), partial(objective.plan, order, cells))
-                run.record()
-        run.raise_bound(ceiling())
+    def ceiling(self) -> float:
+        return self.run.cost * (1 - TOLERANCE)
+
+    def complete(self) -> None:
+        while self.open and self.open[0][0] < self.ceiling():
+            self.bound, bottom = heapq.heappop(self.open)
+            branch = Branch.of(self.objective, bottom)
+            if not self._close(branch):
+                for part in branch.free:
+                    heapq.heappush(self.open, (self.bound, (part, *bottom)))
+        self.run.raise_bound(self.ceiling())
+
+    def _raise(self, bound: float) -> None:
+        """Raise the bound of the branch in hand, and so perhaps that of the whole."""
+        self.bound = max(self.bound, bound)
+        others = self.open[0][0] if self.open else math.inf
+        self.run.raise_bound(min(self.bound, others, self.ceiling()))
+
+    def _close(self, branch: Branch) -> bool:
+        """Find the branch's best plan, unless splitting the branch promises to be less work."""
+        shop, budget = branch.shop, self.budget
+        relaxation = Relaxation(branch, self.best, self.layouts, self.run.check)
+
+        def orders_at(slopes: Floats) -> Orders:
+            return Orders(shop, branch.curves, relaxation.curves(slopes), slopes, budget.spend)
+
+        for slopes, moves in self.solved[-max(1, _RECHECKED >> shop.parts) :]:
+            self._raise(orders_at(slopes).bound + moves)
+            if self.bound >= self.ceiling():
+                return True
+
+        started = budget.work
+        budget.spend(_ASCENT_WORK)
+        slopes = relaxation.slopes(self.objective.penalties, self.run.cost)
+        orders, moves = orders_at(slopes), 0.0
+        self._raise(orders.bound)
+        layouts = Layouts(shop, slopes, budget.spend)
+        for moves in layouts.solve(relaxation.layout(slopes)):
+            self._raise(orders.bound + moves)
+        self.solved.append((slopes, moves))
+        if self.bound >= self.ceiling():
+            return True
+
+        # The bound is nearly tight once the order is fixed, but each free part doubles the
+        # branches that it takes to get there.
+        allowed = (budget.work - started) * 2 ** max(1, len(branch.free) - 4)
+        stop = budget.work + allowed if len(branch.free) > 1 else math.inf
+        for batch in layouts.below(lambda: self.ceiling() - orders.bound):
+            for found, cells in orders.below(batch, self.ceiling):
+                order = branch.complete(found)
+                cost = self.objective.cost(order, cells)
+                self.run.offer(cost, partial(self.objective.plan, order, cells))
+                self.run.record()
+            if budget.work > stop:
+                return False
+        return True

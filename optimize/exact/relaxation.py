@@ -13,10 +13,10 @@ import numpy as np
 from ...analytic.queues import Floats
 from ..curves import Curves, curves_of, straight, through
 from ..local_search import State, improve, refresh, state_of
-from ..objective import Objective
 from ..operators import Individual
 from ..shop import Ints, Shop
 from .ascent import ascend
+from .branch import Branch
 
 _MOST_TIMES = 48
 _ROUNDS = 100
@@ -24,21 +24,22 @@ _PASSES = 6
 
 
 class Relaxation:
-    """The relaxation of one instance, with good solutions of its two halves found on the way."""
+    """The relaxation of one branch. ``layouts`` holds the good cells known, and gains more."""
 
-    def __init__(self, objective: Objective, best: Individual, check: Callable[[], None]) -> None:
-        self.objective, self.best, self.check = objective, best, check
-        self.shop = shop = objective.shop
+    def __init__(
+        self, branch: Branch, best: Individual, layouts: list[State], check: Callable[[], None]
+    ) -> None:
+        self.branch, self.best, self.layouts, self.check = branch, best, layouts, check
+        self.shop = shop = branch.shop
         steps = np.bincount(shop.links[:, 1], shop.links[:, 2], shop.parts).astype(int)
         self.times = [_move_times(np.unique(shop.move_time), count) for count in steps]
         self.samples = [self._sample(part) for part in range(shop.parts)]
-        self.orders, self.layouts = ([state_of(shop, best.order, best.cells)] for _ in range(2))
+        self.orders = [state_of(shop, best.order, best.cells)]
         self.rng = random.Random(0)
 
-    def slopes(self) -> Floats:
+    def slopes(self, limits: Floats, target: float) -> Floats:
         """Slopes that make the bound high. Local search solves the halves: any slopes are valid."""
-        limits = np.array([transport.penalty for transport in self.objective.transports])
-        return ascend(self._dual, limits, self.best.cost, _ROUNDS)
+        return ascend(self._dual, limits, target, _ROUNDS)
 
     def curves(self, slopes: Floats) -> Curves:
         """By part and wait, a bound on the least cost over all move times, less their pay."""
@@ -59,7 +60,7 @@ class Relaxation:
         Between two of the waits every one of those costs is linear. Their minimum is thus concave
         there, and the straight line through its ends lies below it.
         """
-        shop, curves, shortest = self.shop, self.objective.curves, self.times[part][0]
+        shop, curves, shortest = self.shop, self.branch.curves, self.times[part][0]
         own = slice(shop.first_visit[part], shop.first_visit[part + 1])
         spare = 1 - np.bincount(shop.machine, shop.load, shop.machines)[shop.machine[own]]
         last = (shop.charge[own] / (spare * (spare + shop.load[own]))).sum() or 1.0
@@ -74,7 +75,7 @@ class Relaxation:
         cell_cost, layout = self._lowest(shop.without_queues(), straight(slopes), self.layouts)
         chosen = np.zeros(shop.parts)
         for part, (shortest, longest) in enumerate(self.times):
-            costs = self.objective.curves.at(part, order.wait[part] + shortest)
+            costs = self.branch.curves.at(part, order.wait[part] + shortest)
             chosen[part] = longest[(costs - slopes[part] * longest).argmin()]
         return order_cost + cell_cost, layout.moving - chosen
 
