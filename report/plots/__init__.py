@@ -1,17 +1,10 @@
 """The report's plots. Each takes a result and returns a Matplotlib figure."""
 
-from .costs import plot_causes, plot_differences
-from .factory import plot_cells, plot_loads
-from .runs import plot_convergence, plot_warmup
-from .times import plot_due_dates, plot_lead_times
-
-__all__ = [
-    "plot_causes",
-    "plot_cells",
-    "plot_convergence",
-    "plot_differences",
-    "plot_due_dates",
-    "plot_lead_times",
-    "plot_loads",
-    "plot_warmup",
-]
+from .costs import plot_causes as plot_causes
+from .costs import plot_differences as plot_differences
+from .factory import plot_cells as plot_cells
+from .factory import plot_loads as plot_loads
+from .runs import plot_convergence as plot_convergence
+from .runs import plot_warmup as plot_warmup
+from .times import plot_due_dates as plot_due_dates
+from .times import plot_lead_times as plot_lead_times

@@ -117,6 +117,13 @@ def whiskers(values: Sequence[Estimate]) -> list[list[float]]:
     return [[max(v.mean - v.low, 0) for v in values], [max(v.high - v.mean, 0) for v in values]]
 
 
+def simulated_dots(axes: Axes, values: Sequence[Estimate]) -> None:
+    """A dot with its interval in each row."""
+    look: dict[str, Any] = {"color": INK, "mec": "white", "mew": 0.6, "ms": 5.5}
+    means, name = [value.mean for value in values], "Simulated, with its interval"
+    axes.errorbar(means, range(len(values)), xerr=whiskers(values), fmt="o", label=name, **look)
+
+
 def label(text: str, room: int = 30) -> str:
     """A user's text on one line of about ``room`` letters, never to be read as mathtext."""
     text = "".join(letter if letter.isprintable() else " " for letter in text)

@@ -24,8 +24,8 @@ from .canvas import (
     label,
     legend,
     row_canvas,
+    simulated_dots,
     styled,
-    whiskers,
 )
 
 _MOST_BOXES, _MOST_NAMES, _MOST_NUMBERS = 6, 6, 14
@@ -173,17 +173,7 @@ def plot_loads(result: Study | Validation | Comparison) -> Figure:
     figure, axes = row_canvas(title, names, settled=run.settled)
     rows, busy = range(len(names)), [run.machines[name].utilization for name in names]
     axes.barh(rows, [loads[name] for name in names], 0.62, color=BLUE, label="Load from demand")
-    axes.errorbar(
-        [share.mean for share in busy],
-        rows,
-        xerr=whiskers(busy),
-        fmt="o",
-        ms=4.5,
-        color=INK,
-        mfc="white",
-        mew=0.8,
-        label="Simulated, with its interval",
-    )
+    simulated_dots(axes, busy)
     for row, name in enumerate(names):
         axes.text(1.08, row, percent(loads[name], 0), ha="right", va="center")
     axes.set(xlim=(0, 1), xlabel="Share of the time at work or under repair")

@@ -19,6 +19,7 @@ from .canvas import (
     legend,
     plain_numbers,
     row_canvas,
+    simulated_dots,
     styled,
     whiskers,
 )
@@ -61,16 +62,7 @@ def _rows(subject: Subject) -> Figure:
         )
         axes.vlines(times, tops, tops + height, "white", lw=0.8)
     simulated = [tests[0].intervals.lead_time[name] for name in names]
-    axes.errorbar(
-        [time.mean for time in simulated],
-        rows,
-        xerr=whiskers(simulated),
-        fmt="o",
-        ms=4,
-        color=INK,
-        capsize=3,
-        label="Simulated, with its interval",
-    )
+    simulated_dots(axes, simulated)
     axes.use_sticky_edges = False
     axes.set_xlim(left=0)
     axes.set_xlabel(f"Time from order to delivery ({label(subject.time_unit)})")
@@ -92,16 +84,25 @@ def _scatter(subject: Subject) -> Figure:
             whiskers(list(simulated.values())),
             fmt="o",
             ms=3,
-            lw=0.7,
-            ecolor=(MODEL_COLORS[model], 0.4),
+            lw=0.9,
+            ecolor="#c5ced8",
             color=MODEL_COLORS[model],
             label=f"{model.capitalize()} model",
             rasterized=len(times) > 500,
         )
     ends = np.array([0, reach or 1])
     band = f"Prediction ± {100 * share:g}%"
-    axes.fill_between(ends, (1 - share) * ends, (1 + share) * ends, color=PALE, label=band)
-    axes.plot(ends, ends, color=GREY, lw=0.8)
+    axes.fill_between(
+        ends,
+        (1 - share) * ends,
+        (1 + share) * ends,
+        color=INK,
+        alpha=0.15,
+        lw=0,
+        zorder=3,
+        label=band,
+    )
+    axes.plot(ends, ends, color=GREY, lw=0.8, zorder=3)
     axes.set(xlim=ends, xlabel=f"Predicted ({unit})", ylabel=f"Simulated ({unit})")
     # One very wide interval must not squeeze all the dots into a corner.
     axes.set_ylim(0, 1.15 * max(ends[1], *(time.mean for time in simulated.values())))
