@@ -37,7 +37,7 @@ def part(name: str, rate: float, route: dict[str, float | Distribution], **field
     ).replace(**fields)
 
 
-def factory(*parts: Part, trip: float = 0) -> tuple[Instance, Plan]:
+def factory(*parts: Part, trip: float | Distribution = 0) -> tuple[Instance, Plan]:
     """A factory with one cell, one "supplier" a mean ``trip`` away and one "van", and its plan.
 
     The parts take priority in the order given.

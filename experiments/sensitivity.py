@@ -1,26 +1,29 @@
 """The paper's section 5.1: how the best plan responds to due date, costs and prices.
 
-One part's due date, and then all delay costs, move costs, material prices and vehicle costs, are
-multiplied in turn. At each point the plan is optimised again, and simulated. The generated instance
-has the size of the paper's problem 4.
+The due date of one part at a time is multiplied, and then every delay cost, move cost, material
+price and vehicle cost. At each point the plan is optimised again, and simulated. The generated
+instance has the size of the paper's problem 4.
 """
 
-from itertools import pairwise
+from functools import partial
+from itertools import cycle, pairwise
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
+from matplotlib.axes import Axes
 
-from cellchain.analytic import evaluate
+from cellchain.analytic import Prediction, evaluate
+from cellchain.analytic.evaluation import MODELS
 from cellchain.experiments._harness import Row, launch, save, sweep
 from cellchain.experiments._plots import COLOURS, dots, log_scale, panels, short
 from cellchain.experiments._problems import columns, flags_of, instances, simulation_options, solve
 from cellchain.model import InputError, Instance, Plan, generate
 from cellchain.model.errors import unknown
 from cellchain.model.figures import TERMS
-from cellchain.simulation import simulate
+from cellchain.simulation import Simulation, simulate
 
-DUE = (0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 1.0, 1.25, 1.5, 2.0)
+DUE = (0.1, 0.3, 0.5, 0.75, 1.0, 1.25, 1.5, 2.0, 3.0)
 COSTS = (0.1, 0.3, 1.0, 3.0, 10.0, 100.0, 1000.0)
 SCALED_TERMS = {
     "delay cost": ["delay"],
@@ -28,11 +31,10 @@ SCALED_TERMS = {
     "price": ["material"],
     "vehicle cost": ["inbound", "outbound"],
 }
-FACTORS = {"due": DUE} | dict.fromkeys(SCALED_TERMS, COSTS)
 
 
-def scaled(instance: Instance, part: str, factor: str, by: float) -> Instance:
-    """The instance with one of `FACTORS` multiplied. Only the due date is that of one ``part``."""
+def scaled(instance: Instance, part: str | None, factor: str, by: float) -> Instance:
+    """The instance with the "due" date of one ``part``, or one kind of cost, multiplied."""
     data = instance.to_dict()
     entries, key = {
         "due": ([each for each in data["parts"] if each["name"] == part], "due"),
@@ -46,41 +48,73 @@ def scaled(instance: Instance, part: str, factor: str, by: float) -> Instance:
     return Instance.from_dict(data)
 
 
-def decisions(instance: Instance, plan: Plan, name: str) -> Row:
-    """What the plan decides, for all parts together and for the one that is followed."""
-    moves = {
-        part.name: list(pairwise(plan.cells[step.machine] for step in part.route))
-        for part in instance.parts
-    }
+def of_part(instance: Instance, plan: Plan, name: str, mine: Prediction, real: Simulation) -> Row:
+    """What Figures 12 and 13 show of the part whose due date changes."""
+    part = next(each for each in instance.parts if each.name == name)
+    rate = next(v.cost_rate for v in instance.vehicles if v.name == plan.parts[name].outbound)
+    moves = pairwise(plan.cells[step.machine] for step in part.route)
+    predicted, simulated = mine.parts[name], real.parts[name]
+    late = columns("simulated_part_delay", simulated.tardiness, real.settled)
     return {
-        "moves_between_cells": sum(a != b for route in moves.values() for a, b in route),
-        "parts_at_lowest_price": sum(
-            part.offer_from(plan.parts[part.name].supplier).price
-            == min(offer.price for offer in part.offers)
-            for part in instance.parts
-        ),
-        "part_rank": plan.levels()[name] + 1,
-        "part_move_time": sum(instance.cells.time_between(*move) for move in moves[name]),
         **{f"part_{key}": value for key, value in plan.parts[name]},
+        "part_rank": plan.levels()[name] + 1,
+        "part_move_time": sum(instance.cells.time_between(*move) for move in moves),
+        "part_delivery": rate * (predicted.lead_time - predicted.produced),
+        "part_wait": predicted.wait,
+        **columns("simulated_part_wait", simulated.wait, real.settled),
+        "part_delay": part.delay_cost * predicted.tardiness,
+        **{key: time and part.delay_cost * time for key, time in late.items()},
     }
 
 
-def draw(table: pd.DataFrame, part: str, model: str, out: Path) -> None:
-    due = table[table.factor == "due"]
+def measure(
+    base: Instance,
+    original: Plan,
+    model: str,
+    options: Row,
+    factor: str,
+    part: str | None,
+    multiplier: float,
+) -> Row:
+    """Optimise and simulate one point."""
+    instance = scaled(base, part, factor, multiplier)
+    found = solve(instance, model=model, seed=options["seed"])
+    # Many plans tie. Keeping the original unless it is beaten makes every change a real one.
+    unchanged = evaluate(instance, original, model=model).cost
+    changed = found.cost < unchanged * (1 - 1e-9)
+    plan = found.plan if changed else original
+    predicted, real = evaluate(instance, plan, model=model), simulate(instance, plan, **options)
+    row: Row = {"plan_changed": changed, "cost_of_original_plan": unchanged}
+    row["parts_at_lowest_price"] = sum(
+        each.offer_from(plan.parts[each.name].supplier).price == min(o.price for o in each.offers)
+        for each in instance.parts
+    )
+    row |= {"cost": predicted.cost} | columns("simulated_cost", real.cost, real.settled)
+    for term, cost in predicted.terms.items():
+        row |= {term: cost} | columns(f"simulated_{term}", real.terms[term], real.settled)
+    return row if part is None else row | of_part(instance, plan, part, predicted, real)
+
+
+def draw(table: pd.DataFrame, model: str, out: Path) -> None:
+    def add_legend(axes: Axes) -> None:
+        key, title = axes.get_legend_handles_labels(), f"Lines: {model} model. Dots: simulated."
+        axes.figure.legend(*key, ncols=5, title=title, loc="outside upper center")
+
     titles = {
-        "part_delay": "Delay cost",
-        "part_delivery": "Delivery cost",
-        "part_wait": "Time in queues",
-        "part_move_time": "Time between cells",
+        "part_delay": "Its delay cost",
+        "part_delivery": "Its delivery cost",
+        "part_wait": "Its time in queues",
+        "part_move_time": "Its time between cells",
     }
-    with panels(out / "due_date.png", 2, 2, height=2.6) as grid:
+    with panels(out / "due_dates.png", 2, 2, height=2.8) as grid:
         for axes, (column, title) in zip(grid, titles.items(), strict=True):
-            axes.plot(due.multiplier, due[column], ".-", color="black", label=f"{model} model")
-            if f"simulated_{column}" in due:
-                dots(axes, due.multiplier, due, f"simulated_{column}", label="simulated")
-            axes.set(title=f"{title} of {short(part)}", xlabel="Multiplier of its due date")
-            axes.set_ylim(bottom=0)
-        grid[0].legend()
+            for (part, rows), colour in zip(table.groupby("part"), cycle(COLOURS)):
+                label = f"part {short(str(part))}"
+                axes.plot(rows.multiplier, rows[column], color=colour, label=label)
+                if f"simulated_{column}" in rows:
+                    dots(axes, rows.multiplier, rows, f"simulated_{column}", color=colour)
+            axes.set(xlabel="Multiplier of the part's due date", ylabel=title)
+        add_legend(grid[0])
 
     with panels(out / "costs.png", 2, 2, height=2.8) as grid:
         for axes, (factor, own) in zip(grid, SCALED_TERMS.items(), strict=True):
@@ -93,59 +127,33 @@ def draw(table: pd.DataFrame, part: str, model: str, out: Path) -> None:
                 dots(axes, rows.multiplier, shown, f"simulated_{term}", color=colour)
             log_scale(axes, "x")
             axes.set(xlabel=f"Multiplier of every {factor}", ylabel="Cost at the original prices")
-        key, title = grid[0].get_legend_handles_labels(), f"Lines: {model} model. Dots: simulated."
-        grid[0].figure.legend(*key, ncols=5, title=title, loc="outside upper center")
+        add_legend(grid[0])
 
 
 def main(argv: list[str] | None = None) -> None:
     flags = flags_of("sensitivity", __doc__)
-    flags.add_argument("--part", help="the part whose due date changes; default: the last")
-    flags.add_argument("--model", choices=("paper", "printed", "refined"), default="paper")
+    flags.add_argument("--parts", nargs="+", help="whose due dates change; default: the first five")
+    flags.add_argument("--model", choices=MODELS, default="paper", help="that the plans minimise")
     args = flags.parse_args(argv)
     options = simulation_options(args)
     [base] = instances(args, (generate(size, seed=args.seed) for size in [1 if args.quick else 4]))
     names = [part.name for part in base.parts]
-    name = names[-1] if args.part is None else args.part
-    if name not in names:
-        raise InputError(unknown("part", name, names))
+    parts = dict.fromkeys(args.parts or names[: 1 if args.quick else 5])
+    if problems := [unknown("part", part, names) for part in parts if part not in names]:
+        raise InputError(*problems)
+
+    due, costs = (DUE[::8], COSTS[::6]) if args.quick else (DUE, COSTS)
+    points: list[Row] = [{"factor": "due", "part": p, "multiplier": x} for p in parts for x in due]
+    points += [{"factor": f, "part": None, "multiplier": x} for f in SCALED_TERMS for x in costs]
     original = solve(base, model=args.model, seed=args.seed).plan
-
-    def measure(factor: str, multiplier: float) -> Row:
-        instance = scaled(base, name, factor, multiplier)
-        found = solve(instance, model=args.model, seed=args.seed)
-        # Many plans tie. Keeping the original unless it is beaten makes every change a real one.
-        unchanged = evaluate(instance, original, model=args.model).cost
-        changed = found.cost < unchanged * (1 - 1e-9)
-        plan = found.plan if changed else original
-        row: Row = {"part": name, "plan_changed": changed, "cost_of_original_plan": unchanged}
-        row |= decisions(instance, plan, name)
-        predicted = evaluate(instance, plan, model=args.model)
-        real = simulate(instance, plan, workers=args.workers, **options)
-        row |= {"cost": predicted.cost} | columns("simulated_cost", real.cost, real.settled)
-        for term, cost in predicted.terms.items():
-            row |= {term: cost} | columns(f"simulated_{term}", real.terms[term], real.settled)
-
-        mine, own = predicted.parts[name], real.parts[name]
-        row |= {"part_wait": mine.wait} | columns("simulated_part_wait", own.wait, real.settled)
-        delay_cost = instance.parts[names.index(name)].delay_cost
-        row["part_delay"] = delay_cost * mine.tardiness
-        for key, late in columns("simulated_part_delay", own.tardiness, real.settled).items():
-            row[key] = late and delay_cost * late
-        rate = next(v.cost_rate for v in instance.vehicles if v.name == row["part_outbound"])
-        return row | {"part_delivery": rate * (mine.lead_time - mine.produced)}
-
-    points = [
-        {"factor": factor, "multiplier": multiplier}
-        for factor, multipliers in FACTORS.items()
-        for multiplier in ((multipliers[0], multipliers[-1]) if args.quick else multipliers)
-    ]
-    settings = {"sensitivity": base.to_dict(), "part": name, "model": args.model, **options}
-    table = sweep(args.out, settings, points, measure)
+    at = partial(measure, base, original, args.model, options | {"workers": args.workers})
+    settings = {"sensitivity": base.to_dict(), "model": args.model, **options}
+    table = sweep(args.out, settings, points, at)
     table = table.astype(dict.fromkeys(table.filter(like="simulated"), float))
     save(table, args.out / "sensitivity.csv", show=False)
-    shown = ["factor", "multiplier", "plan_changed", "cost", "simulated_cost"]
-    print(table[shown].to_string(index=False, float_format="{:.6g}".format))
-    draw(table, name, args.model, args.out)
+    shown = table[["factor", "part", "multiplier", "plan_changed", "cost", "simulated_cost"]]
+    print(shown.fillna({"part": "all"}).to_string(index=False, float_format="{:.6g}".format))
+    draw(table, args.model, args.out)
 
 
 if __name__ == "__main__":

@@ -14,6 +14,7 @@ import numpy as np
 import pandas as pd
 
 from cellchain.analytic import evaluate
+from cellchain.analytic.evaluation import MODELS
 from cellchain.experiments._harness import Row, launch, save, sweep
 from cellchain.experiments._plots import panels
 from cellchain.experiments._problems import (
@@ -28,7 +29,6 @@ from cellchain.experiments._problems import (
 from cellchain.model import InputError, Instance, Plan, generate
 from cellchain.simulation import simulate
 
-MODELS = ("paper", "printed", "refined")
 AXES = {"load": (0.5, 0.7, 0.8, 0.9), "slack": (0.5, 1.0, 2.0), "cv": (0.5, 1.0, 1.5)}
 QUICK_AXES = {"load": (0.5, 0.7), "slack": (0.5, 2.0), "cv": (1.0,)}
 
@@ -115,12 +115,8 @@ def main(argv: list[str] | None = None) -> None:
     save(table, args.out / "errors.csv", show=False)
     rows = []
     for model in MODELS:
-        errors = table[table.model == model].error.dropna()
-        row: Row = {
-            "model": model,
-            "points": len(errors),
-            "unsettled": len(table) // 3 - len(errors),
-        }
+        errors = table[table.model == model].error
+        row: Row = {"model": model, "points": errors.count(), "unsettled": errors.isna().sum()}
         row |= {"median_size": errors.abs().median(), "lowest": errors.min()}
         rows.append(row | {"highest": errors.max(), "within_5%": (errors.abs() <= 0.05).sum()})
     save(pd.DataFrame(rows), args.out / "summary.csv")

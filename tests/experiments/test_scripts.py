@@ -51,7 +51,7 @@ def test_a_script_starts_by_its_path_and_refuses_bad_input_without_a_traceback(t
         ("table3", "--workers 0", "workers must be"),
         ("taguchi", "--seed -1", "seed must be"),
         ("taguchi", "no-such-file.json", "cannot read"),
-        ("sensitivity", "--part P44", "did you mean 'P4'"),
+        ("sensitivity", "--parts P44", "did you mean 'P4'"),
         ("case_study", "--plants many", "whole number"),
         ("case_study", "--precision 5", "precision must be a share"),
         ("validity_map", "--loads 0.5 1", "from 0.01 to 0.99"),
@@ -78,7 +78,7 @@ def test_results_never_go_into_the_folder_of_the_instance(script, tmp_path, name
 def test_a_users_names_stay_text(script, tmp_path, name):
     """Broken mathtext would raise, a missing glyph would warn, and a formula must be guarded."""
     odd = "=$\\x{$ 軸 \U00013000"
-    parts = part("A", 0.2, [("M", 1)], price=5), part(odd, 0.3, [("M", 1), ("N", 1)])
+    parts = part(odd, 0.3, [("M", 1), ("N", 1)]), part("A", 0.2, [("M", 1)], price=5)
     save_instance(plant(*parts, name=odd), tmp_path / "plant.xlsx")
     output = script(name, tmp_path, tmp_path / "plant.xlsx")
     written = "".join(path.read_text("utf-8-sig") for path in output.folder.glob("*.csv"))
