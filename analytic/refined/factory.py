@@ -1,94 +1,121 @@
-"""Each part's time in the factory."""
+"""Each part's time in the factory: Poisson waits, corrected for the flows that really arrive."""
 
-from typing import NamedTuple
+import math
 
 import numpy as np
 
-from ...model import Instance
 from ...model.compiling import compiled
-from ..queues import Floats, erlang_c
-from .times import cumulants, stretched
-from .transport import Integers
+from ..queues import Floats
+from .flows import OWN, add_shared_surplus, memories_of, own_surplus, remembered
+from .network import Integers, Network, Records
+from .stations import by_priority, poisson_stations
 
-
-class Factory(NamedTuple):
-    starts: Integers
-    machine: Integers
-    service: Floats
-    work: Floats
-    totals: Floats
-    delayed: Floats
-
-
-def factory_of(instance: Instance) -> Factory:
-    column = {machine.name: index for index, machine in enumerate(instance.machines)}
-    steps = [step for part in instance.parts for step in part.route]
-    lengths = [len(part.route) for part in instance.parts]
-    machine = np.array([column[step.machine] for step in steps])
-    failures = [m.breakdowns for m in instance.machines]
-    repair, often = np.array([(f.repair, 1 / f.uptime) if f else (0, 0) for f in failures]).T
-    unit = np.array([1 + often * repair, 2 * often * repair**2, 6 * often * repair**3])
-    m, v, t = stretched.py_func(cumulants(step.time for step in steps).T, unit[:, machine])
-    servers = np.array([m.servers for m in instance.machines])
-    fourth = 1.5 * t * np.divide(t, v, out=np.zeros_like(v), where=v > 0)
-    raw = [m, v + m**2, t + 3 * m * v + m**3, fourth + 4 * t * m + 3 * v**2 + 6 * v * m**2 + m**4]
-    rate = np.repeat([part.demand_rate for part in instance.parts], lengths)
-    work = rate[:, None] * np.column_stack(raw) / servers[machine, None] ** np.arange(1.0, 5)
-    totals = np.zeros((len(column), 4))
-    np.add.at(totals, machine, work)
-    delayed = [
-        erlang_c(c, c * u) / u if u else 0.0 for c, u in zip(servers, totals[:, 0], strict=True)
-    ]
-    return Factory(
-        np.cumsum([0, *lengths]),
-        machine,
-        np.column_stack([m, v, t]),
-        work,
-        totals,
-        np.array(delayed),
-    )
+# The fit has seen no more than this of bursts that feed on bursts.
+_MOST_COMPOUNDING = 5.0
+# Correlations are estimated one by one, and together must not cancel a route's variance.
+_LEAST_VARIANCE = 0.5
 
 
 @compiled
-def factory_times(factory: Factory, levels: Integers, moments: Floats) -> Floats:
-    starts, machine, service, work, totals, delayed = factory
-    parts = len(levels)
-    head, following = np.zeros(parts, np.int64), np.zeros(parts, np.int64)
-    for part in range(parts):
-        following[part] = head[levels[part]]
-        head[levels[part]] = part + 1
-    above, through = np.zeros(totals.shape), np.zeros(totals.shape)
-    waits = np.zeros(len(machine))
-    for level in range(parts):
-        for stage in range(3):
-            link = head[level]
-            while link:
-                part = link - 1
-                link = following[part]
-                if stage == 1:
-                    for n in range(3):
-                        moments[part, n] = 0
-                for step in range(starts[part], starts[part + 1]):
-                    m = machine[step]
-                    if stage != 1:
-                        for n in range(4):
-                            if stage == 0:
-                                through[m, n] += work[step, n]
-                            else:
-                                above[m, n] = through[m, n]
-                        continue
-                    free = 1 / (1 - through[m, 0])
-                    v1 = totals[m, 1] / 2 * free
-                    v2 = (totals[m, 2] / 3 + through[m, 1] * v1) * free
-                    v3 = (totals[m, 3] / 4 + through[m, 2] * v1 + 1.5 * through[m, 1] * v2) * free
-                    v1, v2, v3 = v1 * delayed[m], v2 * delayed[m], v3 * delayed[m]
-                    a = 1 / (1 - above[m, 0])
-                    w1, w2, w3 = stretched(
-                        (v1, v2 - v1 * v1, v3 - 3 * v1 * v2 + 2 * v1**3),
-                        (a, above[m, 1] * a**3, (above[m, 2] + 3 * above[m, 1] ** 2 * a) * a**4),
-                    )
-                    waits[step] = w1
-                    moments[part, 0] += w1 + service[step, 0]
-                    moments[part, 1] += w2 + service[step, 1]
-                    moments[part, 2] += w3 + service[step, 2]
+def factory_times(network: Network, levels: Integers, moments: Floats) -> Floats:
+    """Fill each part's row of ``moments`` with three cumulants, and return each step's wait."""
+    fitted = network.constants
+    stations = poisson_stations(network, levels)
+    memories = memories_of(network, stations)
+
+    # A queue that bursts have lengthened sends on stronger bursts, so a rough pass goes first.
+    surplus, _ = own_surplus(network, stations, memories)
+    factors = _factors(network, levels, stations, memories, surplus)
+    for index in range(len(stations)):
+        stations[index].strength *= min(factors[index, 0], _MOST_COMPOUNDING) ** fitted.compounding
+    surplus, inherited = own_surplus(network, stations, memories)
+    add_shared_surplus(network, levels, stations, memories, surplus)
+    factors = _factors(network, levels, stations, memories, surplus)
+
+    waits, deviations = np.zeros(len(stations)), np.zeros(len(stations))
+    # By part: the variances, the third cumulants and twice the covariances of its waits.
+    sums = np.zeros((len(moments), 3))
+    for part in range(len(moments)):
+        moments[part, 0] = moments[part, 1] = moments[part, 2] = 0
+    for index in range(len(stations)):
+        step, station = network.steps[index], stations[index]
+        for n in range(3):
+            moments[step.part, n] += network.service[index, n]
+        factor, by_others, share = factors[index, 0], factors[index, 1], station.delayed
+        if factor == 0:
+            continue
+        spread = factor**fitted.spread * math.exp(fitted.spread_others * by_others)
+        mean, variance = factor * station.wait, spread * station.variance
+        third = spread**2 / factor * station.third
+        # Only a share of the waits at one fast server happen at several slow ones.
+        third += (1 - share) * mean * (3 * variance + (1 - 2 * share) * mean**2)
+        variance += (1 - share) * mean**2
+        waits[index], deviations[index] = share * mean, math.sqrt(share * variance)
+        moments[step.part, 0] += share * mean
+        sums[step.part, 0] += share * variance
+        sums[step.part, 1] += share * third
+
+        # The order that waited longest leads its burst, and so waits least at the next machine.
+        sums[step.part, 2] -= 2 * fitted.burst_correlation * inherited[index] * station.slow * share
+        last = step.last_visit
+        if last >= 0:
+            kept = remembered(memories[index, OWN], station.arrival - stations[last].departure)
+            correlation = fitted.revisit_correlation * station.through * kept
+            sums[step.part, 2] += 2 * correlation * deviations[last] * deviations[index]
+    for part in range(len(moments)):
+        if sums[part, 0] > 0:
+            growth = max(1 + sums[part, 2] / sums[part, 0], _LEAST_VARIANCE)
+            moments[part, 1] += sums[part, 0] * growth
+            moments[part, 2] += sums[part, 1] * growth**fitted.tail
     return waits
+
+
+@compiled
+def _factors(
+    network: Network, levels: Integers, stations: Records, memories: Floats, surplus: Floats
+) -> Floats:
+    """By step, its wait over its Poisson wait, and the share (-1 to 1) due to higher levels.
+
+    The levels down to one with load u keep a mean extra workload of X / (1 - u), where X sums their
+    surpluses times their loads. Work is conserved, so what a level adds to that is its own wait.
+    """
+    fitted = network.constants
+    weighted, factors = np.zeros(surplus.shape), np.zeros((len(surplus), 2))
+    for index in range(len(surplus)):
+        for node in range(OWN + 1):
+            weighted[index, node] = surplus[index, node] * network.work[index, 0]
+    above, through = by_priority(network, levels, weighted)
+
+    for index in range(len(surplus)):
+        step, station = network.steps[index], stations[index]
+        machine, higher = network.machines[step.machine], above[index]
+        if station.wait * station.delayed == 0:
+            continue
+        a, slow = station.slow_above, station.slow
+        # X of the higher levels, as a parabola in the logarithm of the memory.
+        span = -math.log1p(-machine.load)
+        here, before = -math.log1p(-station.through) / span, -math.log1p(-station.above) / span
+        rise, bend = higher[2] - higher[0], 2 * (2 * higher[1] - higher[0] - higher[2])
+        height = higher[0] + here * (rise + bend * (1 - here))
+        slope = (rise + bend * (1 - here - before)) * math.sqrt(a * slow) / span
+        level = through[index, OWN] - higher[OWN]
+
+        scale = a / station.wait
+        if machine.servers > 1:
+            scale /= machine.delayed**fitted.pooled_target
+        own = scale * (surplus[index, OWN] + slow * level)
+        others = scale * (slow * height + slope)
+        revisit = 1.0
+        last = step.last_visit
+        if last >= 0:
+            # An order that comes straight back finds only what arrived during its last stay.
+            found = (station.through - station.above) * station.wait
+            found += station.through * network.steps[last].mean
+            away = fitted.revisit_own * (station.arrival - stations[last].departure)
+            revisit += (a * found / station.wait - 1) * remembered(memories[index, OWN], away)
+        change = own + others
+        # 1 + change, bent so that no smoothing takes a wait below 0.
+        grown = 1 + change if change >= 0 else math.exp(change - fitted.smoothing * change**2)
+        factors[index, 0] = max(revisit, 0.0) * grown
+        factors[index, 1] = others / (1 + abs(own) + abs(others))
+    return factors

@@ -1,35 +1,63 @@
 """The refined model's figures for a plan."""
 
+from collections.abc import Sequence
+from typing import NamedTuple
+
 import numpy as np
 
 from ...model import Instance, Plan
-from ...model.journey import journeys
+from ...model.journey import Journey, journeys
 from ..prediction import Prediction, part_figures, prediction
-from .factory import factory_of, factory_times
+from ..queues import Floats
+from .cautions import cautions
+from .factory import factory_times
 from .lateness import lateness, percentile
+from .network import Integers, Network, network_of
 from .times import cumulants, pickup_cumulants
 
 _PERCENTS = (50, 90, 95)
 
 
+class Planned(NamedTuple):
+    """A plan as arrays by part: its level, mean pickup, and cumulants of its travel and moves."""
+
+    network: Network
+    levels: Integers
+    picked_up: Floats
+    travel: Floats
+
+    @classmethod
+    def of(cls, instance: Instance, routes: Sequence[Journey]) -> "Planned":
+        trips = [journey.trip for journey in routes]
+        pickups = pickup_cumulants(trips, np.array([j.offer.lead_time for j in routes], float))
+        inbound = pickups + cumulants(trips)
+        travel = inbound + cumulants(journey.delivery for journey in routes)
+        travel[:, 0] += [sum(journey.move_times) for journey in routes]
+        levels = np.array([journey.level for journey in routes], np.int64)
+        return cls(network_of(instance, np.sqrt(inbound[:, 1])), levels, pickups[:, 0], travel)
+
+    def times(self) -> tuple[Floats, Floats]:
+        """Each step's mean wait, and the cumulants of each part's lead time."""
+        in_factory = np.empty_like(self.travel)
+        waits = factory_times(self.network, self.levels, in_factory)
+        return waits, in_factory + self.travel
+
+
 def predict(instance: Instance, plan: Plan) -> Prediction:
     """The figures of ``plan`` under ``refined``."""
     routes = journeys(instance, plan)
-    trips = [journey.trip for journey in routes]
-    pickups = pickup_cumulants(trips, np.array([journey.offer.lead_time for journey in routes]))
-    factory = factory_of(instance)
-    times = np.empty((len(routes), 3))
-    step_waits = factory_times(factory, np.array([j.level for j in routes], np.int64), times)
-    times += pickups + cumulants(trips) + cumulants(journey.delivery for journey in routes)
+    planned = Planned.of(instance, routes)
+    step_waits, lead_times = planned.times()
+    remaining = iter(step_waits.tolist())
     parts = []
-    for index, journey in enumerate(routes):
+    for journey, picked_up, row in zip(routes, planned.picked_up, lead_times, strict=True):
         waits: dict[str, float] = {}
-        for step, operation in enumerate(journey.part.route, factory.starts[index]):
-            waits[operation.machine] = waits.get(operation.machine, 0.0) + float(step_waits[step])
-        mean, variance, third = times[index].tolist()
-        time = mean + sum(journey.move_times), variance, third
+        for operation in journey.part.route:
+            waits[operation.machine] = waits.get(operation.machine, 0.0) + next(remaining)
+        time = tuple(row.tolist())
         tardiness, late = lateness(time, float(journey.part.due))
         percentiles = {str(percent): percentile(time, percent) for percent in _PERCENTS}
-        picked_up = float(pickups[index, 0])
-        parts.append(part_figures(journey, picked_up, waits, tardiness, 1 - late, percentiles))
-    return prediction("refined", routes, parts, instance.loads())
+        parts.append(
+            part_figures(journey, float(picked_up), waits, tardiness, 1 - late, percentiles)
+        )
+    return prediction("refined", routes, parts, instance.loads(), cautions(instance))

@@ -15,11 +15,14 @@ supplier smooth the arrivals at the factory: these functions assume a part's med
 
 from typing import NamedTuple
 
+import numpy as np
+
 from ...model import Choice, Instance
 from ...model.compiling import compiled
 from ..queues import Floats
-from .factory import Factory, factory_of, factory_times
-from .transport import Integers, Transport, cheapest_legs, choice_of, transport_of
+from .factory import factory_times
+from .network import Integers, Network, network_of
+from .transport import Transport, cheapest_legs, choice_of, transport_of
 
 MOMENTS = 3
 
@@ -27,13 +30,16 @@ MOMENTS = 3
 class Tables(NamedTuple):
     """An instance as arrays, to be handed to the functions here. Parts keep their order."""
 
-    factory: Factory
+    network: Network
     transport: Transport
 
 
 def tables_of(instance: Instance) -> Tables:
     """Everything about ``instance`` that no plan changes."""
-    return Tables(factory_of(instance), transport_of(instance))
+    transport = transport_of(instance)
+    inbound = np.split(transport.legs[:, 1], transport.starts[1:-1])[::2]
+    scatter = np.sqrt([np.median(variances) for variances in inbound])
+    return Tables(network_of(instance, scatter), transport)
 
 
 @compiled
@@ -43,7 +49,7 @@ def factory_moments(tables: Tables, levels: Integers, moments: Floats) -> None:
     ``levels`` holds each part's priority level, from 0 (the highest) to below the number of parts;
     parts may share one. Moving one part can change the row of any other, even of one above it.
     """
-    factory_times(tables.factory, levels, moments)
+    factory_times(tables.network, levels, moments)
 
 
 @compiled

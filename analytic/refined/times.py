@@ -42,7 +42,7 @@ def pickup_cumulants(trips: Iterable[float | Distribution], lead_times: Floats) 
     result = np.zeros((len(mean), 3))
     result[:, 0] = np.maximum(mean, lead_times)
     random = (cv > _FIXED) & (mean > 1e-30 * lead_times)
-    mean, scv, lognormal = mean[random], cv[random] ** 2, lognormal[random] > 0
+    mean, scv, lognormal = mean[random], cv[random] ** 2, lognormal[random]
     ready = lead_times[random] / mean
 
     # E[trip^n; trip > ready] for n from 0 to 3, in units of the mean trip.

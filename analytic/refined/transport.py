@@ -4,15 +4,13 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ...model import Choice, Distribution, Instance
 from ...model.compiling import compiled
 from ..queues import Floats
 from .lateness import lateness
+from .network import Integers
 from .times import cumulants, pickup_cumulants
-
-Integers = NDArray[np.int64]
 
 
 class Transport(NamedTuple):

@@ -1,0 +1,139 @@
+"""How the flows into a machine differ from Poisson flows, and the work that this adds to its queue.
+
+Near an order of a bursty flow there are more other orders than chance would put there, and near
+one of a regular flow fewer. The work of those extra orders is the order's *surplus*. It matters
+only as far as the machine still remembers it, so it depends on the machine's memory, and that
+grows with the load. A step's row holds its surplus for four memories: that of its machine with no
+load, part of it and all of it (for the levels below to interpolate), and that at its own level.
+"""
+
+import math
+
+import numpy as np
+
+from ...model.compiling import compiled
+from ..queues import Floats
+from .network import Integers, Network, Records
+
+OWN = 3
+_TINY = 1e-300
+
+
+@compiled
+def remembered(memory: float, span: float) -> float:
+    """The share of some work that is still in a queue after an exponential time of mean ``span``.
+
+    This is the chance that reflected Brownian motion has not touched 0 by then.
+    """
+    return (4 * memory + _TINY) / ((math.sqrt(span) + math.sqrt(span + 4 * memory)) ** 2 + _TINY)
+
+
+@compiled
+def _felt(memory: float, burst: float, pause: float) -> float:
+    """The difference of `remembered` over the difference of two spans, free of cancellation."""
+    short, long = math.sqrt(burst), math.sqrt(pause)
+    p, q = math.sqrt(burst + 4 * memory), math.sqrt(pause + 4 * memory)
+    return 8 * memory / ((p * long + q * short) * (short + p) * (long + q) + _TINY)
+
+
+@compiled
+def memories_of(network: Network, stations: Records) -> Floats:
+    """By step, four times in which its machine forgets: the relaxation time of a queue."""
+    memories = np.zeros((len(stations), OWN + 1))
+    for index in range(len(stations)):
+        machine = network.machines[network.steps[index].machine]
+        unit = network.constants.memory * machine.residual
+        for node in range(OWN):
+            memories[index, node] = unit / (1 - machine.load) ** node
+        memories[index, OWN] = unit * stations[index].slow ** 2
+    return memories
+
+
+@compiled
+def own_surplus(network: Network, stations: Records, memories: Floats) -> tuple[Floats, Floats]:
+    """Each step's surplus from its own part: by demand, revisits, and bunching on the way.
+
+    Also returns the bunching's share, each piece times the spread of the wait that caused it.
+    """
+    fitted, steps = network.constants, network.steps
+    surplus, inherited = np.zeros(memories.shape), np.zeros(len(steps))
+    for index in range(len(steps)):
+        step, station = steps[index], stations[index]
+        if step.demand_scv != 1:
+            # A renewal process has (scv - 1) / 2 extra orders before each order.
+            work = (step.demand_scv - 1) / 2 * step.mean
+            span = fitted.demand_gap / step.rate + fitted.blur_trip * step.scatter + station.blur_in
+            for node in range(OWN + 1):
+                surplus[index, node] += work * remembered(memories[index, node], span)
+        if step.last_visit >= 0:
+            # To the levels below, two visits in quick succession are one long operation.
+            span = fitted.revisit_others * (station.arrival - stations[step.last_visit].departure)
+            work = steps[step.last_visit].mean
+            for node in range(OWN):
+                surplus[index, node] += work * remembered(memories[index, node], span)
+
+    for link in network.links:
+        step, source = steps[link.source], stations[link.source]
+        a, slow = source.slow_above, source.slow
+        residual = network.machines[step.machine].residual
+        # The variance of the time at the source, less the slope of its mean in the demand rate.
+        bunching = source.variance + step.square * (1 - a * slow / 2)
+        bunching -= step.mean * (step.mean + source.wait * slow)
+        work = fitted.bunching * source.strength * step.rate * bunching * steps[link.target].mean
+        blur = stations[link.target].blur_in - source.blur_out
+        burst = blur + fitted.burst_level * (source.through - source.above) * residual * a**3
+        pause = blur + fitted.pause * residual * slow**2
+        for node in range(OWN + 1):
+            felt = work * _felt(memories[link.target, node], burst, pause)
+            surplus[link.target, node] += felt
+        inherited[link.target] += felt * math.sqrt(source.variance * source.delayed)
+    return surplus, inherited
+
+
+@compiled
+def add_shared_surplus(
+    network: Network, levels: Integers, stations: Records, memories: Floats, surplus: Floats
+) -> None:
+    """Add the surplus from other flows that went through the same machine before.
+
+    Flows that are held up ``together`` leave together, and a higher flow leaves in the gaps of a
+    lower one that it has ``displaced``. The lower flow of a pair bears the whole effect.
+    """
+    fitted, steps = network.constants, network.steps
+    for pair in network.pairs:
+        one, other = network.links[pair.first], network.links[pair.second]
+        rank = levels[steps[other.source].part] - levels[steps[one.source].part]
+        if rank < 0:
+            one, other = other, one
+        high, low = steps[one.source], steps[other.source]
+        upper, lower = stations[one.source], stations[other.source]
+        high_target, low_target = stations[one.target], stations[other.target]
+
+        # Twice the covariance of the two queue lengths, less the slope of each in the other's rate.
+        together = 2 * upper.variance + high.square - 2 * high.mean * low.mean
+        together += low.square * (1 - upper.slow_above * upper.slow / 2)
+        displaced = -high.square / 2 * lower.slow_above * lower.slow
+        if rank == 0:
+            together += displaced - (high.mean + low.mean) * lower.wait * lower.slow
+            together, displaced, width = fitted.bunching * together / 2, 0.0, fitted.burst_level
+        else:
+            together += 2 * (high.mean - low.mean) * upper.wait
+            displaced -= high.mean * lower.wait * (lower.slow_above + lower.slow)
+            together, displaced = fitted.together * together, fitted.displaced * displaced
+            width = fitted.burst_levels
+
+        lag = high_target.arrival - upper.departure - (low_target.arrival - lower.departure)
+        blur = (high_target.blur_in - upper.blur_out + (low_target.blur_in - lower.blur_out)) / 2
+        blur += fitted.blur_lag * abs(lag)
+        residual = network.machines[high.machine].residual
+        burst = blur + width * (lower.through - upper.above) * residual * upper.slow_above**3
+        upper_pause = blur + fitted.pause * residual * upper.slow**2
+        lower_pause = blur + fitted.pause * residual * lower.slow**2
+        strength = pair.weight * math.sqrt(upper.strength * lower.strength)
+        for node in range(OWN + 1):
+            memory = memories[other.target, node]
+            felt = together * _felt(memory, burst, upper_pause)
+            felt = strength * (felt + displaced * _felt(memory, burst, lower_pause))
+            surplus[other.target, node] += felt * network.work[one.target, 0]
+            if rank == 0:
+                surplus[one.target, node] += felt * network.work[other.target, 0]
