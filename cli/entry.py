@@ -2,6 +2,7 @@
 
 import _thread
 import io
+import logging
 import signal
 import sys
 import threading
@@ -15,6 +16,7 @@ def main(argv: list[str] | None = None) -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
+    logging.basicConfig(format="Warning: %(message)s")
     with _Interrupts() as interrupts:
         try:
             from .commands import app

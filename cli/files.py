@@ -41,6 +41,10 @@ def outputs(command: str, folder: Path | None, options: dict[str, Any]) -> list[
         from ..report.folder import paths_of
 
         paths += paths_of(command, folder)
+    if len(set(map(os.path.realpath, paths))) < len(paths):
+        from ..model import InputError
+
+        raise InputError(f"{paths[0]}: the results would be written over this trace")
     return paths
 
 

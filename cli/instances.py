@@ -78,7 +78,7 @@ def generate(
 def convert(
     source: Annotated[str, Argument(metavar="FROM", help="An instance.")],
     target: Annotated[
-        Path, Argument(metavar="TO", help="A .json or .xlsx file; with no extension, a CSV folder.")
+        str, Argument(metavar="TO", help="A .json or .xlsx file; with no extension, a CSV folder.")
     ],
     encoding: flags.Encoding = None,
     json: flags.Json = False,
@@ -86,8 +86,8 @@ def convert(
     """Convert an instance between JSON, a workbook and a folder of CSV tables."""
     from ..model import save_instance
 
-    plant, _ = files.load(source, encoding, [], [target])
+    plant, _ = files.load(source, encoding, [], [Path(target)])
     save_instance(plant, target)
     note(f"Wrote {target}")
     if json:
-        print_json({"written": str(target)})
+        print_json({"written": target})

@@ -44,6 +44,7 @@ class Pilot:
 @dataclass(frozen=True)
 class _Trace:
     waits: Floats
+    orders: int
     longest_lead_time: float
     operations: int
     capped: bool
@@ -74,7 +75,9 @@ def run_pilot(chain: Chain, seed: int, engine: str, runner: Runner) -> Pilot:
         if settled or capped or length >= most:
             warmup = max(2 * width * (cut or 0), 10 * memory, filling) if settled else _FIRST_LENGTH
             points = average.reshape(-1, 5).mean(axis=1) / chain.ticks_per_unit
-            trend = zip(range(5 * width, length + 1, 5 * width), points.tolist(), strict=True)
+            # A capped pilot placed fewer orders than it meant to.
+            reached = range(5 * width, min(trace.orders for trace in traces) + 1, 5 * width)
+            trend = zip(reached, points.tolist(), strict=False)
             return Pilot(settled, math.ceil(warmup), memory, operations, tuple(trend))
         length = _POINTS * math.ceil(min(max(2 * length, 1.5 * needed), most) / _POINTS)
 
@@ -129,4 +132,4 @@ def _trace(job: Job) -> _Trace:
             sums += np.bincount((seen + np.arange(batch.size)) // width, in_turn, _POINTS)
             seen += batch.size
     longest = float((lead_times / np.maximum(counts, 1)).max())
-    return _Trace(sums / width, longest, run.engine.operations, run.capped)
+    return _Trace(sums / width, seen, longest, run.engine.operations, run.capped)

@@ -25,8 +25,8 @@ PLACED, TRIP_OUT, TRIP_BACK, DELIVERY, HEAD = range(5)
 
 # Blocks double in size, so that short runs draw little and long ones make few calls.
 _FIRST_BLOCK_NUMBERS, _BLOCK_NUMBERS = 2048, 8192
-# Below this cv a time counts as fixed: the gamma functions lose their accuracy.
-_FIXED = 1e-6
+# Below the first cv a time counts as fixed; below the second, SciPy's gamma inverse is rough.
+_FIXED, _NEAR_NORMAL = 1e-9, 0.003
 
 
 class Stage(IntEnum):
@@ -131,7 +131,10 @@ def same_quantile(exponentials: Floats, time: Distribution) -> Floats:
     inside = exponentials.clip(np.exp(_LOG_GRID[0]), np.exp(_LOG_GRID[-1]))
     if time.shape == "lognormal":
         return _lognormal(-ndtri_exp(-inside), time.cv)
-    quantiles: Floats = np.exp(_log_gamma_quantile(time.cv)(np.log(inside)))
+    if time.cv < _NEAR_NORMAL:  # Wilson and Hilferty's cube
+        quantiles: Floats = (1 - time.cv**2 / 9 - time.cv / 3 * ndtri_exp(-inside)) ** 3
+    else:
+        quantiles = np.exp(_log_gamma_quantile(time.cv)(np.log(inside)))
     return quantiles
 
 

@@ -54,3 +54,19 @@ def first_plan(instance, priority=None):
         priority=priority or [p.name for p in instance.parts],
         parts=choices,
     )
+
+
+def two_parts(load=0.8, **fields):
+    """One machine at rate 1. At load 0.8, Cobham's formula gives times in system of 2 and 6."""
+    return plant(
+        part("A", load / 4, [("M", 1)], **fields), part("B", 3 * load / 4, [("M", 1)], **fields)
+    )
+
+
+def unstable():
+    """Loads of 90% and queues that grow for ever, after Bramson (1994).
+
+    Orders gather at N until its long operations are all done, then flood M, which starves N.
+    """
+    route = [("M", 0.001), ("N", 0.89), *[("N", 0.001)] * 3, ("M", 0.89)]
+    return plant(part("A", 1, route))
