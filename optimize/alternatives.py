@@ -10,10 +10,13 @@ from .operators import Individual
 _COUNT = 8
 _WORST = 1.15
 _NEIGHBOURS = 120
+_WORK = 10_000
 
 
-def alternatives(objective: Objective, archive: list[Individual]) -> tuple[Plan, ...]:
-    """Plans within 15% of the archive's best cost, best first.
+def alternatives(
+    objective: Objective, best: Individual, archive: list[Individual]
+) -> tuple[Plan, ...]:
+    """Plans within 15% of the cost of ``best``, best first.
 
     Plans are told apart by their parts' waits and move times, which neither the numbers of equal
     cells nor the order of parts that never meet can change. Those whose waits differ by a tenth
@@ -21,8 +24,7 @@ def alternatives(objective: Objective, archive: list[Individual]) -> tuple[Plan,
     """
     if not archive:
         return ()
-    best = archive[0]
-    pool = [(member.cost, member.order, member.cells) for member in archive]
+    pool = [(member.cost, member.order, member.cells) for member in (best, *archive)]
     pool += [(objective.cost(o, best.cells), o, best.cells) for o in _reinsertions(best.order)]
     pool[1:] = sorted(entry for entry in pool[1:] if best.cost <= entry[0] <= _WORST * best.cost)
     states = [objective.delays(order, cells)[0] for _, order, cells in pool]
@@ -43,7 +45,7 @@ def _apart(times: Floats, others: Floats, share: float) -> bool:
 def _reinsertions(order: list[int]) -> list[list[int]]:
     """Orders with one part moved. A small instance has too few local optima to choose from."""
     count = len(order)
-    moves = range(0, count * count, count * count // _NEIGHBOURS + 1)
+    moves = range(0, count * count, count * count // min(_NEIGHBOURS, _WORK // count + 1) + 1)
     orders = [list(order) for _ in moves]
     for move, moved in zip(moves, orders, strict=True):
         moved.insert(move % count, moved.pop(move // count))

@@ -8,7 +8,6 @@ from itertools import chain, islice
 import numpy as np
 from deap import tools
 
-from ..model import Plan
 from .alternatives import alternatives
 from .curves import Curves
 from .genetics import lent
@@ -23,7 +22,7 @@ from .shop import Shop
 POPULATION = 16
 STALL = 60
 """Generations without a better plan before the search ends."""
-WORK = 3e9
+WORK = 1.5e9
 """The most work in one search, as `pass_work` counts it."""
 _RESTART = 10
 _ARCHIVE = 400
@@ -61,7 +60,7 @@ class Memetic:
         size = shop.parts + shop.machines
         passes = int(min(max(_PASSES, size * size / 400), work / pass_work(shop) / 4))
         self.landscape = self.screen(start.order, start.cells)
-        population = self.archive = [self._educate(start, 0.0, 0)]
+        population = self.archive = [self._educate(start, 0.0, 0, work)]
         yield 0.0
         while idle < stall and self.work < work:
             best = self.archive[0]
@@ -75,7 +74,7 @@ class Memetic:
             for child in children:
                 if self.work < work:
                     heat = scale * np.exp(self.rng.uniform(*_HEAT))
-                    grown.append(self._educate(child, heat, passes))
+                    grown.append(self._educate(child, heat, passes, work))
             stuck = 0 if not population or _beats(grown, population[0]) else stuck + 1
             idle = 0 if _beats(grown, best) else idle + 1
             population = survivors(population + grown, POPULATION)
@@ -94,15 +93,17 @@ class Memetic:
         cost = refresh(shop, curves, state_of(shop, best.order, best.cells))
         return max(0.0, cost - curves.floor()) / (shop.parts + shop.machines)
 
-    def _educate(self, child: Individual, heat: float, passes: int) -> Individual:
+    def _educate(self, child: Individual, heat: float, passes: int, work: float) -> Individual:
         shop, curves = self.landscape
         state, before = state_of(shop, child.order, child.cells), self.work
         for screened, done in improve(shop, curves, state, heat, passes, self.rng.getrandbits(62)):
             self.work = before + done * pass_work(shop)
-            grown = Individual(state.order.tolist(), state.cells.tolist())
-            grown.fitness.values = (self.confirm(grown.order, grown.cells, screened),)
+            order, cells = state.order.tolist(), state.cells.tolist()
+            cost = self.confirm(order, cells, screened)
             self.check()
-        return grown
+            if self.work >= work:
+                break
+        return Individual.costing(order, cells, cost)
 
 
 def _beats(individuals: list[Individual], rival: Individual) -> bool:
@@ -123,30 +124,27 @@ def first_guess(objective: Objective) -> Individual:
 
 def search(objective: Objective, run: Run) -> Individual:
     """Run the memetic algorithm, and return its best individual."""
+    leader = start = first_guess(objective)
 
-    def confirm(order: list[int], cells: list[int], screened: float | None = None) -> float:
-        cost = screened
+    def confirm(order: list[int], cells: list[int], cost: float | None = None) -> float:
+        nonlocal leader
         if cost is None or not objective.exact_screen:
             cost = objective.cost(order, cells)
-        run.offer(cost, partial(objective.plan, order, cells))
+        if not leader.fitness.valid or cost < leader.cost:
+            leader = Individual.costing(order, cells, cost)
+            run.offer(cost, partial(objective.plan, order, cells))
         return cost
-
-    def others() -> tuple[Plan, ...]:
-        return alternatives(objective, memetic.archive)
 
     shop = objective.shop
     memetic = Memetic(shop, objective.screen, confirm, run.check, run.seed)
-    run.alternatives = others
+    run.alternatives = lambda: alternatives(objective, leader, memetic.archive)
     stall, work = (STALL, WORK) if objective.exact_screen else (STALL // 4, WORK / 2)
-    for done in memetic.evolve(first_guess(objective), stall, work):
+    for done in memetic.evolve(start, stall, work):
         run.record()
         run.report("Searching", done)
     if not objective.exact_screen:
         most = _POLISH_WORK // (len(shop.load) + shop.parts + 50) + 1
-        descents = (polish(shop, start, confirm) for start in memetic.archive[:_POLISHED])
-        for done, best in enumerate(islice(chain.from_iterable(descents), most)):
-            if _beats([best], memetic.archive[0]):
-                memetic.archive = [best, *memetic.archive[: _ARCHIVE - 1]]
-                run.record()
+        descents = (polish(shop, member, confirm) for member in memetic.archive[:_POLISHED])
+        for done, _ in enumerate(islice(chain.from_iterable(descents), most)):
             run.report("Polishing", done / most)
-    return memetic.archive[0]
+    return leader

@@ -5,6 +5,7 @@ the machines still to be placed, solved earlier, plus the least that each of the
 steps to those already placed.
 """
 
+import math
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
@@ -13,12 +14,13 @@ import numpy as np
 from ..analytic.queues import Floats
 from ..model.compiling import compiled
 from .shop import Ints, Shop
-from .symmetry import symmetries
+from .symmetry import first_image, symmetries
 
 TOLERANCE = 1e-9
 """The share of a cost below which a saving counts as rounding."""
 _WORK_PER_CALL = 10_000_000
 _BATCH = 256
+_TIE_WORK = 20_000
 _MOST_ENTRIES = 8_000_000
 
 
@@ -55,28 +57,20 @@ class _Path(NamedTuple):
 class Layouts:
     """The layouts of a shop, costed by their moves plus ``slopes`` times each part's move time.
 
-    ``spend`` is told of the work as it is done, and may raise to stop it. Machines are placed in
-    the given ``sequence``, or else in one that prunes early.
+    ``spend`` is told of the work as it is done, and may raise to stop it.
     """
 
-    def __init__(
-        self,
-        shop: Shop,
-        slopes: Floats,
-        spend: Callable[[int], None],
-        sequence: list[int] | None = None,
-    ) -> None:
+    def __init__(self, shop: Shop, slopes: Floats, spend: Callable[[int], None]) -> None:
         self.shop, self.spend = shop, spend
         flows = np.array([shop.flows(shop.weight), shop.flows(slopes)])
         moves = np.array([shop.move_cost, shop.move_time])
         steps = shop.flows(np.ones(shop.parts))
         linked = steps + steps.T > 0
-        if sequence is None:
-            strength = np.tensordot(moves.max(axis=(1, 2)), flows, 1)
-            sequence = _clinging(strength + strength.T)
+        strength = np.tensordot(moves.max(axis=(1, 2)), flows, 1)
+        sequence = _clinging(strength + strength.T)
         # A machine that no route leaves or enters can take whatever place is left.
         self.placed = [machine for machine in sequence if linked[machine].any()]
-        self.loose = [machine for machine in sequence if not linked[machine].any()]
+        self.loose = np.flatnonzero(~linked.any(axis=1)).tolist()
         rows, columns = np.ix_(self.placed, self.placed)
         self.tree = _Tree(
             np.ascontiguousarray(flows[:, rows, columns]),
@@ -103,15 +97,32 @@ class Layouts:
     def below(self, ceiling: Callable[[], float]) -> Iterator[Ints]:
         """After `solve`, batches of all layouts that cost less than a ceiling, which may fall.
 
-        They come in lexicographic order, and of mirror images only the first comes. A batch
-        may be empty, so that the caller is never kept waiting.
+        Of mirror images only one comes. A batch may be empty, so as not to keep the caller waiting.
         """
         return map(self._complete, self._leaves(0, ceiling, _BATCH))
+
+    def break_ties(self) -> None:
+        """After `solve`, make ``best`` the tie that gives the first machines the first cells."""
+        ceiling = math.nextafter(self.tree.dolls[0] * (1 + TOLERANCE), math.inf)
+        by_number = np.argsort(self.placed)
+        by_depth = np.argsort(by_number)
+        packed = by_depth // self.shop.capacity
+        if self._cost(packed, 0) < ceiling:  # comes before all others, and spares listing them
+            self.best = self._complete(packed[None])[0]
+            return
+        for leaves in self._leaves(0, lambda: ceiling, _BATCH):
+            ties = np.vstack([leaves, self.best[self.placed]])[:, by_number]
+            self.best = self._complete(first_image(ties, self.tree.symmetries)[None, by_depth])[0]
+            self.spend(len(leaves) * _TIE_WORK)
 
     def _least(self, guess: Ints, start: int) -> tuple[Ints, float]:
         self.tree.dolls[start] = self.tree.dolls[start + 1]
         best, least = guess, self._cost(guess, start)
-        for leaves in self._leaves(start, lambda: least * (1 - TOLERANCE / 100), 1):
+
+        def ceiling() -> float:
+            return least * (1 - TOLERANCE / 100)
+
+        for leaves in self._leaves(start, ceiling, 1):
             for best in leaves:
                 least = self._cost(best, start)
         return best, least
@@ -190,6 +201,7 @@ def _descend(tree: _Tree, path: _Path, start: int, ceiling: float, leaves: Ints)
         cell[depth] = here
         size[here] += 1
         if mirrored:
+            work += cells
             continue
         work += (count - depth) * (cells + 4) + 20
         if depth + 1 == count:

@@ -179,7 +179,7 @@ def _relocate(
     best: float,
     counters: Ints,
 ) -> bool:
-    """Move ``machine`` to a cell with room, or swap it, if the cost changes by less than ``best``."""
+    """Move or swap ``machine``, if that changes the cost by less than ``best``."""
     cells, moving, costs, links = state.cells, state.moving, state.cost, shop.links
     times, prices = shop.move_time, shop.move_cost
     knots, cursor = curves

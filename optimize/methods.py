@@ -1,6 +1,7 @@
 """The way in to the optimisers."""
 
 from dataclasses import replace
+from math import inf
 from numbers import Real
 
 from ..analytic import evaluate
@@ -50,6 +51,10 @@ def optimize(
     run = Run(seed, time_limit, progress)
     with run.stoppable():
         _search(instance, method, model, settings or GASettings(), run)
+    if time_limit is not None and run.compiling > 1:
+        run.warnings.append(
+            f"Compiling took {run.compiling:.0f} s, which did not count against the time limit."
+        )
     return _solution(instance, method, model, run)
 
 
@@ -74,8 +79,10 @@ def _check(
     require_one_of("method", method, METHODS)
     require_one_of("model", model, MODELS)
     require_seed(seed)
-    if time_limit is not None and not (isinstance(time_limit, Real) and float(time_limit) > 0):
-        raise InputError(f"the time limit must be a number above 0, not {quote(time_limit)}")
+    if time_limit is not None and not (
+        isinstance(time_limit, Real) and 0 < float(time_limit) < inf
+    ):
+        raise InputError(f"the time limit must be a finite number above 0, not {quote(time_limit)}")
     if settings is not None and method != "paper-ga":
         raise InputError(f"settings are for the method paper-ga, not for {method}")
     if method in ("exact", "linearized") and model == "refined":
@@ -87,33 +94,31 @@ def _check(
 
 def _solution(instance: Instance, method: str, model: str, run: Run) -> Solution:
     plan = run.best[1]() if run.best else rule_plan(instance)
+    alternatives, seconds = run.alternatives() if method == "ga" else (), run.seconds
     prediction = evaluate(instance, plan, model=model)
     cost, warnings = prediction.cost, [*prediction.warnings, *run.warnings]
     if run.timed_out:
         warnings.append("The time limit ended the search. The plan is the best found until then.")
     if run.interrupted:
         warnings.append("The search was interrupted. The plan is the best found until then.")
-    if run.time_limit is not None and run.compiling > 1:
-        warnings.append(
-            f"Compiling took {run.compiling:.0f} s, which did not count against the time limit."
-        )
-    alternatives = run.alternatives() if method == "ga" else ()
     # A search adds its costs up in another order than `evaluate`, so the last digits differ.
     last = max(run.cost, cost) * (1 + 1e-12)
     history = [replace(s, cost=cost) if s.cost <= last else s for s in run.history]
     if not history or history[-1].cost > cost:
-        history.append(Step(len(history), cost, run.seconds))
+        history.append(Step(len(history), cost, seconds))
     bound = None if run.bound is None else min(run.bound, cost)
+    # A huge delay cost can turn rounding on a due date into a cost that the proof never saw.
+    proved = run.proved and cost <= run.cost * (1 + 1e-7) + 1e-12
     return Solution(
         cost=cost,
-        bound=cost if run.proved else bound,
-        status="optimal" if run.proved else "feasible",
+        bound=cost if proved else bound,
+        status="optimal" if proved else "feasible",
         plan=plan,
         method=method,
         model=model,
         interrupted=run.interrupted,
         warnings=tuple(warnings),
         history=tuple(history),
-        seconds=run.seconds,
+        seconds=seconds,
         alternatives=alternatives,
     )

@@ -2,8 +2,6 @@
 
 from collections.abc import Iterable, Sequence
 
-import numpy as np
-
 from ..model import Choice, Instance, Plan
 from .curves import Curves, curves_of
 from .local_search import State, refresh, state_of
@@ -35,7 +33,6 @@ class Objective:
         self.instance = instance
         self.shop = shop_of(instance, model)
         self.transports = transports(instance)
-        self.penalties = np.array([transport.penalty for transport in self.transports])
         self.fronts = [transport.front() for transport in self.transports]
         self.curves = curves_of(map(lambda t, f: t.knots(f), self.transports, self.fronts))
 

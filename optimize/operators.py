@@ -20,6 +20,10 @@ class Individual:
     cells: list[int]
     fitness: Cost = field(default_factory=Cost)
 
+    @classmethod
+    def costing(cls, order: list[int], cells: list[int], cost: float) -> "Individual":
+        return cls(order, cells, Cost((cost,)))
+
     @property
     def cost(self) -> float:
         return float(-self.fitness.wvalues[0])

@@ -11,8 +11,8 @@ _REACH = 24
 
 def polish(
     shop: Shop, best: Individual, cost: Callable[[list[int], list[int]], float]
-) -> Iterator[Individual]:
-    """Take every step that saves, until none does. Yields the best after each evaluation."""
+) -> Iterator[None]:
+    """Take every step that saves, until none does. Pauses after each call of ``cost``."""
 
     def steps() -> Iterator[tuple[list[int], list[int]]]:
         # Short steps first: on a large instance there is no time for the long ones.
@@ -38,6 +38,5 @@ def polish(
         before = best
         for order, cells in steps():
             if (value := cost(order, cells)) < best.cost * (1 - 1e-9):
-                best = Individual(order, cells)
-                best.fitness.values = (value,)
-            yield best
+                best = Individual.costing(order, cells, value)
+            yield

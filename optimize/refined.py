@@ -120,7 +120,9 @@ class RefinedObjective(Objective):
 
 
 def _ratio(top: Floats, bottom: Floats, otherwise: float) -> Floats:
-    return np.divide(top, bottom, out=np.full(len(top), float(otherwise)), where=bottom > 1e-100)
+    ratio = np.full(len(top), float(otherwise))
+    np.divide(top, bottom, out=ratio, where=bottom > 1e-100)
+    return ratio
 
 
 @compiled

@@ -1,25 +1,22 @@
 """The case study's separate decisions (section 5.2), as a baseline."""
 
-import math
-from collections import deque
 from contextlib import suppress
 from functools import partial
-from itertools import chain
 
 import numpy as np
 
 from ..model import Instance
 from .curves import straight
 from .ga import Memetic
-from .layouts import TOLERANCE, Layouts
+from .layouts import Layouts
 from .operators import Individual
 from .rules import rule_plan
 from .run import Budget, OutOfWork, Run
 from .shop import Shop, shop_of
 
 _STALL = 15
-_SEARCH_WORK = 5e8
-_PROOF_WORK = 1e9
+_SEARCH_WORK = 2e8
+_PROOF_WORK = 2e9
 _MOST_MACHINES = 40
 
 
@@ -51,14 +48,8 @@ def search(instance: Instance, run: Run) -> None:
 
 def _settle(instance: Instance, shop: Shop, guess: list[int], run: Run) -> None:
     """Prove the least move cost. Among ties, give the first machines by name the first cells."""
-    budget = Budget(run, "Proving the cells", _PROOF_WORK)
-    no_slopes = np.zeros(shop.parts)
-    layouts = Layouts(shop, no_slopes, budget.spend)
+    layouts = Layouts(shop, np.zeros(shop.parts), Budget(run, "Proving", _PROOF_WORK).spend)
     least = max(layouts.solve(guess), default=0.0)
-    run.best = least, partial(rule_plan, instance, layouts.best)
-    with suppress(OutOfWork):
-        named = Layouts(shop, no_slopes, budget.spend, list(range(shop.machines)))
-        deque(named.solve(layouts.best), 0)
-        ties = named.below(lambda: math.nextafter(least * (1 + TOLERANCE), math.inf))
-        first = next(chain.from_iterable(ties), layouts.best)
-        run.best = least, partial(rule_plan, instance, first)
+    run.best = least, lambda: rule_plan(instance, layouts.best)
+    with suppress(OutOfWork):  # too many ties to list: the first of those seen will do
+        layouts.break_ties()

@@ -34,7 +34,8 @@ class GASettings:
             kind, least, most = (Real, 0, 1) if chance else (Integral, 1, _MOST)
             if value is None:
                 continue
-            if isinstance(value, bool) or not isinstance(value, kind) or not least <= value <= most:
+            fits = isinstance(value, kind) and least <= float(value) <= most
+            if isinstance(value, bool) or not fits:
                 number = "a number" if chance else "a whole number"
                 problems.append(
                     f"{name} must be {number} from {least} to {most}, not {quote(value)}"

@@ -96,7 +96,7 @@ def shop_of(instance: Instance, model: str) -> Shop:
     links = [(b, p, steps[a, p, b], steps[b, p, a]) for a, p, b in ends]
 
     def matrix(moves: float | tuple[tuple[float, ...], ...]) -> Floats:
-        return np.array(moves, float) * (1 - np.eye(instance.cells.count))
+        return np.where(np.eye(instance.cells.count), 0.0, np.array(moves, float))
 
     return Shop(
         first_visit=np.searchsorted(part, np.arange(len(instance.parts) + 1)),

@@ -32,6 +32,25 @@ def symmetries(moves: Floats) -> Ints:
     return np.array(found, np.int64).reshape(-1, count)
 
 
+def first_image(layouts: Ints, mirrors: Ints) -> Ints:
+    """The lexicographically first of some layouts and all their images under ``mirrors``."""
+    rows, same = np.arange(len(layouts)), np.arange(mirrors.shape[1])
+    swaps = [mirror for mirror in mirrors if (mirror != same).sum() == 2]
+    turns = [mirror for mirror in mirrors if (mirror != same).sum() > 2]
+    firsts = []
+    for images in (layouts.copy(), *(turn[layouts] for turn in turns)):
+        settled = False
+        while not settled:  # a bubble sort of interchangeable cells by their first use
+            settled = True
+            for swap in swaps:
+                change = swap[images] - images
+                earlier = change[rows, (change != 0).argmax(axis=1)] < 0
+                images[earlier] += change[earlier]
+                settled &= not earlier.any()
+        firsts.append(min(images.tolist()))
+    return np.array(min(firsts))
+
+
 def _turns(moves: Floats, twin: Ints) -> list[Ints]:
     """The symmetries that keep interchangeable cells in their order, the identity first."""
     maps: list[list[int]] = [[]]

@@ -5,6 +5,20 @@ from collections.abc import Callable
 import numpy as np
 
 from ...analytic.queues import Floats
+from ..objective import Objective
+
+
+def slope_limits(objective: Objective, cost: float) -> Floats:
+    """The most that a unit of each part's delay may be priced at, given a plan's ``cost``.
+
+    That is its delay cost, unless that is huge, as when it stands for a hard due date: such slopes
+    would cancel in a bound, and take its digits with them.
+    """
+    shop = objective.shop
+    delay = np.bincount(shop.visitors(), shop.charge, shop.parts) + shop.move_time.max()
+    penalties = np.array([transport.penalty for transport in objective.transports])
+    limits: Floats = np.minimum(penalties, cost / np.where(delay > 0, delay, 1))
+    return limits
 
 
 def ascend(
@@ -22,4 +36,5 @@ def ascend(
         if value >= target or not (norm := gradient @ gradient) > 0:
             break
         shares = np.clip(shares + damping * (target - value) / norm * gradient, 0, 1)
-    return shares * limits
+    multipliers: Floats = shares * limits
+    return multipliers

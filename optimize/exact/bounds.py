@@ -10,7 +10,7 @@ from ...analytic.queues import Floats
 from ..objective import Objective
 from ..run import Run
 from ..shop import Shop
-from .ascent import ascend
+from .ascent import ascend, slope_limits
 
 _WORK = 20_000_000
 
@@ -33,10 +33,10 @@ def linear_bound(objective: Objective, run: Run, target: float) -> tuple[Floats,
         waits = np.bincount(visitors, _best_waits(shop, slopes[visitors]), shop.parts)
         value = float(lowest.sum() + slopes @ waits)
         run.raise_bound(value)
-        return value, waits - touching
+        return value, np.subtract(waits, touching, dtype=float)
 
     rounds = int(np.clip(_WORK / (len(visitors) + len(owner)), 10, 200))
-    slopes = ascend(dual, objective.penalties, target, rounds)
+    slopes = ascend(dual, slope_limits(objective, target), target, rounds)
     value = dual(slopes)[0]
     run.raise_bound(value + _least_moves(shop, slopes))
     return slopes, value

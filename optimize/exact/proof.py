@@ -12,6 +12,7 @@ from ..local_search import state_of
 from ..objective import Objective
 from ..operators import Individual
 from ..run import Budget, OutOfWork, Run
+from .ascent import slope_limits
 from .bounds import linear_bound
 from .branch import Branch
 from .orders import MOST_PARTS, Orders
@@ -102,7 +103,7 @@ class _Proof:
 
         started = budget.work
         budget.spend(_ASCENT_WORK)
-        slopes = relaxation.slopes(self.objective.penalties, self.run.cost)
+        slopes = relaxation.slopes(slope_limits(self.objective, self.run.cost), self.run.cost)
         orders, moves = orders_at(slopes), 0.0
         self._raise(orders.bound)
         layouts = Layouts(shop, slopes, budget.spend)
@@ -112,10 +113,7 @@ class _Proof:
         if self.bound >= self.ceiling():
             return True
 
-        # The bound is nearly tight once the order is fixed, but each free part doubles the
-        # branches that it takes to get there.
-        allowed = (budget.work - started) * 2 ** max(1, len(branch.free) - 4)
-        stop = budget.work + allowed if len(branch.free) > 1 else math.inf
+        stop = budget.work + _allowance(budget.work - started, len(branch.free))
         for batch in layouts.below(lambda: self.ceiling() - orders.bound):
             for found, cells in orders.below(batch, self.ceiling):
                 order = branch.complete(found)
@@ -125,3 +123,12 @@ class _Proof:
             if budget.work > stop:
                 return False
         return True
+
+
+def _allowance(setup: int, free: int) -> float:
+    """The work to spend on a branch before splitting it, given the work of setting it up.
+
+    The bound is nearly tight once the order is fixed, but each free part about doubles the number
+    of branches that it takes to get there.
+    """
+    return setup * 2.0 ** max(1, free - 4) if free > 1 else math.inf

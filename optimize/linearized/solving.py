@@ -2,10 +2,9 @@
 
 import math
 from collections.abc import Callable
-from functools import partial
 
 from ...analytic import evaluate
-from ...model import InputError
+from ...model import InputError, Plan
 from ..objective import Objective
 from ..rules import rule_plan
 from ..run import OutOfTime, Run
@@ -16,7 +15,7 @@ MOST_VARIABLES = 100_000
 TIME_LIMIT = 600.0
 """The seconds allowed where no time limit is given."""
 _GAP = 1e-6
-# HiGHS tells of a plan only when it stops, so short rounds leave one for Ctrl-C to return.
+# HiGHS tells of a plan only when it stops, so a short first round leaves one for Ctrl-C to return.
 _NODE_LIMITS = (1, None)
 _GRACE = 1.0
 
@@ -32,9 +31,11 @@ def search(objective: Objective, run: Run, model: str) -> None:
         )
     instance = objective.instance
     limit = run.time_limit = run.time_limit or TIME_LIMIT
-    run.offer(
-        evaluate(instance, rule_plan(instance), model=model).cost, partial(rule_plan, instance)
-    )
+
+    def offer(plan: Plan) -> None:
+        run.offer(evaluate(instance, plan, model=model).cost, lambda: plan)
+
+    offer(rule_plan(instance))
     run.raise_bound(0.0)
     formulation = Formulation(objective, model)
     unit = (objective.curves.floor() or run.cost or 1.0) / 1000
@@ -49,15 +50,13 @@ def search(objective: Objective, run: Run, model: str) -> None:
         options = {"mip_rel_gap": _GAP / 10, "time_limit": max(limit - run.seconds, 0.0)}
         return ask(arguments | {"options": options | ({"node_limit": nodes} if nodes else {})})
 
-    no_plan = "HiGHS found no plan. The one given follows simple rules."
-    run.warnings.append(no_plan)
+    run.warnings.append("HiGHS found no plan. The one given follows simple rules.")
     try:
         with highs(waiting) as ask:
             for nodes in _NODE_LIMITS:
                 result = solve(ask, nodes)
                 if result["x"] is not None:
-                    plan = formulation.plan(result["x"])
-                    run.offer(evaluate(instance, plan, model=model).cost, lambda p=plan: p)
+                    offer(formulation.plan(result["x"]))
                     run.warnings.clear()
                     run.record()
                     if math.isfinite(bound := result["mip_dual_bound"] * unit):
