@@ -3,7 +3,7 @@ VENV ?= .venv
 BIN = $(VENV)/bin
 LAYERS = model analytic optimize simulation validation report cli experiments
 
-.PHONY: demo test lint
+.PHONY: demo test lint test-oldest
 
 demo: $(VENV)/.demo
 	$(BIN)/cellchain run example:car-parts --out out
@@ -18,6 +18,13 @@ lint: $(VENV)/.lint
 	mkdir -p .mypy-path && ln -sfn .. .mypy-path/cellchain
 	cd .mypy-path && $(abspath $(BIN))/mypy --config-file ../pyproject.toml $(LAYERS:%=-p cellchain.%)
 	$(BIN)/pytest -q tests/test_layers.py
+
+# Pins every lower bound of pyproject.toml, in an environment of its own.
+test-oldest:
+	$(PYTHON) -m venv $(VENV)-oldest
+	grep -o '"[a-z0-9-]*>=[0-9.]*"' pyproject.toml | tr -d '"' | sed 's/>=/==/' > $(VENV)-oldest/pins.txt
+	$(VENV)-oldest/bin/python -m pip install --quiet -c $(VENV)-oldest/pins.txt --editable ".[test]"
+	NUMBA_CACHE_DIR=$(abspath $(VENV))-oldest/numba $(VENV)-oldest/bin/pytest -n 2 --dist worksteal
 
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)

@@ -17,7 +17,7 @@ def test_a_priority_network_with_moves():
     low = part("Low", 0.4, [("N", 1), ("M", 0.75), ("O", 1.2)])
     instance = plant(high, low, move_time=0.3)
     plan = first_plan(instance)
-    runs = [ciw_factory(instance, plan, 2000, seed)[1] for seed in range(12)]
+    runs = [ciw_factory(instance, plan, 3500, seed)[1] for seed in range(12)]
     ours = simulate(instance, plan, replications=20, workers=1)
     for name, figures in ours.parts.items():
         times = [run[name] for run in runs]
