@@ -3,7 +3,7 @@
 For each instance: `exact` once, `ga` for each seed, `sequential`, and `linearized` beside `exact`
 under both of the paper's models where there are at most five parts and five machines. Times are
 wall-clock seconds after compilation. The instances are generated at the paper's twelve sizes, or
-read from --instances: a folder of NAME.json files and a reference.json with each one's `paper` cost.
+read from --instances: a folder of NAME.json files and a reference.json with their `paper` costs.
 """
 
 import json
