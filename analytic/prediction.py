@@ -18,10 +18,10 @@ class Prediction(Figures[float]):
 
 
 def mean_times(
-    journey: Journey, picked_up: float, waits: Mapping[str, float]
+    journey: Journey, picked_up: float, waits: Mapping[str, float], repairs: float = 0.0
 ) -> tuple[float, float, float]:
     """The mean c2, c3 and c4 that follow from the mean c1 and the waits: (3.9), (3.14), (3.16)."""
-    work = sum(mean_of(operation.time) for operation in journey.part.route)
+    work = repairs + sum(mean_of(operation.time) for operation in journey.part.route)
     arrived = picked_up + journey.trip.mean
     produced = arrived + sum(waits.values()) + work + sum(journey.move_times)
     return arrived, produced, produced + journey.delivery.mean
@@ -34,9 +34,13 @@ def part_figures(
     tardiness: float,
     on_time: float | None = None,
     percentiles: Mapping[str, float] | None = None,
+    repairs: float = 0.0,
 ) -> PartFigures[float]:
-    """The figures of one part, from the quantities in which the models differ."""
-    arrived, produced, lead_time = mean_times(journey, picked_up, waits)
+    """The figures of one part, from the quantities in which the models differ.
+
+    ``repairs`` is the mean time by which breakdowns lengthen an order's own operations.
+    """
+    arrived, produced, lead_time = mean_times(journey, picked_up, waits, repairs)
     return PartFigures(
         cost=sum(journey.terms(arrived, journey.delivery.mean, tardiness)),
         picked_up=picked_up,

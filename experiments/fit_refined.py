@@ -15,14 +15,25 @@ from cellchain.analytic.refined.constants import Constants
 from cellchain.analytic.refined.figures import Planned
 from cellchain.analytic.refined.lateness import lateness
 from cellchain.experiments._harness import Row, launch, parser, save, sweep
-from cellchain.model import Instance, Plan, generate
+from cellchain.model import Instance, Part, Plan, generate
+from cellchain.model.entities import distribution_of
 from cellchain.model.journey import journeys
 from cellchain.optimize import optimize
 from cellchain.simulation import simulate
 
-# The optimum under either model, the paper's optimum with its levels merged into one to three,
-# and that optimum in a flow shop, where all routes run the same way.
-CASES = {"paper": 200, "shared": 36, "flow": 44, "refined": 100}
+# Plans are the optimum under ``paper``, except in "refined". "shared" merges its levels into one to
+# three. In "flow" all routes run the same way, and in "line" they are also few, long and mostly
+# steady; "balanced" is a line with all machines equally loaded.
+# In "loops" each route is gone through two or three times, at the same loads.
+CASES = {
+    "paper": 200,
+    "shared": 36,
+    "flow": 44,
+    "refined": 100,
+    "line": 48,
+    "loops": 32,
+    "balanced": 20,
+}
 # By the kind of times: its share of the instances, and its weight in the fit.
 TIMES = {"exponential": (0.6, 1.0), "cv": (0.12, 0.6), "mixed": (0.28, 0.5)}
 _FIRST_SEED = 10**9  # far from the seeds of the benchmarks
@@ -38,6 +49,9 @@ def training_instance(seed: int, case: int, kind: str) -> tuple[Instance, str]:
     times = str(rng.choice(list(TIMES), p=[share for share, _ in TIMES.values()]))
     if kind == "flow":
         shape = {"parts": int(rng.integers(2, 13)), "machines": int(rng.integers(2, 7))}
+    if kind in ("line", "balanced"):
+        shape = {"parts": int(rng.integers(1, 5)), "machines": int(rng.integers(4, 17))}
+        times = "cv" if case % 2 else times
     instance = generate(
         **shape,
         load=rng.uniform(0.55, 0.92),
@@ -46,10 +60,25 @@ def training_instance(seed: int, case: int, kind: str) -> tuple[Instance, str]:
         mixed=times == "mixed",
         seed=_FIRST_SEED + int(rng.integers(_FIRST_SEED)),
     )
-    if kind == "flow":
-        parts = [p.replace(route=sorted(p.route, key=lambda s: s.machine)) for p in instance.parts]
-        instance = instance.replace(parts=parts)
-    return instance, times
+    parts = list(instance.parts)
+    if kind in ("flow", "line", "balanced"):
+        parts = [p.replace(route=sorted(p.route, key=lambda step: step.machine)) for p in parts]
+    if kind == "balanced":
+        parts = [_balanced(part, instance.loads()) for part in parts]
+    if kind == "loops":
+        laps = 2 + case % 2
+        parts = [p.replace(route=p.route * laps, demand_rate=p.demand_rate / laps) for p in parts]
+        parts = [part.replace(due=part.due * laps * 0.75) for part in parts]
+    return instance.replace(parts=parts), times
+
+
+def _balanced(part: Part, loads: dict[str, float]) -> Part:
+    """The part with every machine as busy as the busiest, and a due date to match."""
+    route = []
+    for step in part.route:
+        time, stretch = distribution_of(step.time), max(loads.values()) / loads[step.machine]
+        route.append(step.replace(time=time.replace(mean=time.mean * stretch)))
+    return part.replace(route=route, due=1.5 * part.due)
 
 
 def observe(seed: int, operations: int, case: int, kind: str) -> Row:
@@ -111,14 +140,14 @@ class Case:
 
 
 def fit(cases: list[Case], steps: int) -> Constants:
-    """Robust least squares in the constants' logarithms, which start from 0 and are drawn to it."""
+    """Robust least squares from the present constants, with their logarithms drawn towards 0."""
 
     def residuals(logarithms: Floats) -> Floats:
         constants = Constants(*np.exp(logarithms).tolist())
         return np.hstack([*(case.weight * case.errors(constants) for case in cases), logarithms])
 
-    start = np.zeros(len(Constants._fields))
-    found = least_squares(residuals, start, loss="soft_l1", f_scale=1.5, ftol=1e-4, max_nfev=steps)
+    start = np.log(Constants())
+    found = least_squares(residuals, start, loss="soft_l1", f_scale=1.5, ftol=3e-4, max_nfev=steps)
     return Constants(*(float(f"{value:.3g}") for value in np.exp(found.x)))
 
 

@@ -1,4 +1,4 @@
-"""Where an instance lies outside the range in which the model was checked by simulation."""
+"""What in an instance makes the model doubtful: it is unchecked there, or known to be weak."""
 
 from ...model import Instance
 from ...model.entities import distribution_of
@@ -6,27 +6,33 @@ from ...model.entities import distribution_of
 _MOST_LOAD = 0.92
 _MOST_OPERATION_CV = 1.5
 _MOST_DEMAND_CV = 2.0
+_STEADY_CV, _LONG_ROUTE = 0.5, 6
+_MANY_REVISITS = 3
 
 
 def cautions(instance: Instance) -> tuple[str, ...]:
-    """A warning that names everything in ``instance`` that is beyond that range."""
+    """One warning that names all such things, or none."""
     parts = instance.parts
-    operation_cvs = [distribution_of(step.time).cv for part in parts for step in part.route]
-    load = max(instance.loads().values())
-    beyond = [
+    cvs = [[distribution_of(step.time).cv for step in part.route] for part in parts]
+    most_cv = max(map(max, cvs))
+    doubts = [
         f"{what} above {most:g} (here {value:.3g})"
         for what, value, most in (
-            ("a machine load", load, _MOST_LOAD),
-            ("an operation cv", max(operation_cvs), _MOST_OPERATION_CV),
+            ("a machine load", max(instance.loads().values()), _MOST_LOAD),
+            ("an operation cv", most_cv, _MOST_OPERATION_CV),
             ("a demand_cv", max(part.demand_cv for part in parts), _MOST_DEMAND_CV),
         )
-        if value > most * (1 + 1e-4)
+        if value > most * (1 + 1e-4)  # rounded times may put a load just over its target
     ]
-    if sum(part.demand_cv == 0 for part in parts) > 1 and not any(operation_cvs):
-        beyond.append("fixed operations with fixed demand gaps, whose waits depend on their timing")
-    if not beyond:
+    if any(len(route) >= _LONG_ROUTE and max(route) <= _STEADY_CV for route in cvs):
+        doubts.append("a long route of steady operations")
+    if any(len(p.route) - len({step.machine for step in p.route}) >= _MANY_REVISITS for p in parts):
+        doubts.append("a route with many revisits")
+    if most_cv == 0 and sum(part.demand_cv == 0 for part in parts) > 1:
+        doubts.append("several parts with fixed operations and fixed gaps between orders")
+    if not doubts:
         return ()
     return (
-        f"The refined model was not checked for {'; '.join(beyond)}. "
+        f"The refined model can be well off with {'; '.join(doubts)}. "
         "Check its figures by simulation.",
     )

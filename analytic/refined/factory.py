@@ -6,33 +6,31 @@ import numpy as np
 
 from ...model.compiling import compiled
 from ..queues import Floats
-from .flows import OWN, add_shared_surplus, memories_of, own_surplus, remembered
+from .flows import OWN, add_own_bursts, add_shared_bursts, memories_of, remembered, repeat_surplus
 from .network import Integers, Network, Records
-from .stations import by_priority, poisson_stations
+from .stations import by_priority, follow_routes, poisson_stations
 
-# The fit has seen no more than this of bursts that feed on bursts.
-_MOST_COMPOUNDING = 5.0
-# Correlations are estimated one by one, and together must not cancel a route's variance.
-_LEAST_VARIANCE = 0.5
+# Correlations are estimated one by one, and together must keep a route's variance within reason.
+_LEAST_GROWTH, _MOST_GROWTH = 0.5, 50.0
 
 
 @compiled
 def factory_times(network: Network, levels: Integers, moments: Floats) -> Floats:
     """Fill each part's row of ``moments`` with three cumulants, and return each step's wait."""
-    fitted = network.constants
     stations = poisson_stations(network, levels)
     memories = memories_of(network, stations)
+    factors = np.ones(len(stations))
+    # What a queue does to a flow depends on what came into it, so a rough pass goes first.
+    for final in (False, True):
+        follow_routes(network, stations, factors)
+        surplus = repeat_surplus(network, stations, memories)
+        inherited = add_own_bursts(network, stations, memories, surplus)
+        if final:
+            add_shared_bursts(network, levels, stations, memories, surplus)
+        factors, by_others = _factors(network, levels, stations, memories, surplus)
 
-    # A queue that bursts have lengthened sends on stronger bursts, so a rough pass goes first.
-    surplus, _ = own_surplus(network, stations, memories)
-    factors = _factors(network, levels, stations, memories, surplus)
-    for index in range(len(stations)):
-        stations[index].strength *= min(factors[index, 0], _MOST_COMPOUNDING) ** fitted.compounding
-    surplus, inherited = own_surplus(network, stations, memories)
-    add_shared_surplus(network, levels, stations, memories, surplus)
-    factors = _factors(network, levels, stations, memories, surplus)
-
-    waits, deviations = np.zeros(len(stations)), np.zeros(len(stations))
+    fitted = network.constants
+    waits, stays = np.zeros(len(stations)), np.zeros(len(stations))
     # By part: the variances, the third cumulants and twice the covariances of its waits.
     sums = np.zeros((len(moments), 3))
     for part in range(len(moments)):
@@ -41,51 +39,57 @@ def factory_times(network: Network, levels: Integers, moments: Floats) -> Floats
         step, station = network.steps[index], stations[index]
         for n in range(3):
             moments[step.part, n] += network.service[index, n]
-        factor, by_others, share = factors[index, 0], factors[index, 1], station.delayed
+        factor, share = factors[index], station.delayed
         if factor == 0:
             continue
-        spread = factor**fitted.spread * math.exp(fitted.spread_others * by_others)
+        spread = factor**fitted.spread * math.exp(fitted.spread_others * by_others[index])
         mean, variance = factor * station.wait, spread * station.variance
         third = spread**2 / factor * station.third
         # Only a share of the waits at one fast server happen at several slow ones.
         third += (1 - share) * mean * (3 * variance + (1 - 2 * share) * mean**2)
         variance += (1 - share) * mean**2
-        waits[index], deviations[index] = share * mean, math.sqrt(share * variance)
+        waits[index] = share * mean
         moments[step.part, 0] += share * mean
         sums[step.part, 0] += share * variance
         sums[step.part, 1] += share * third
 
-        # The order that waited longest leads its burst, and so waits least at the next machine.
-        sums[step.part, 2] -= 2 * fitted.burst_correlation * inherited[index] * station.slow * share
-        last = step.last_visit
+        # After a long stay an order returns to a long queue: what its level brought meanwhile.
+        covariance, last = 0.0, step.last_visit
         if last >= 0:
-            kept = remembered(memories[index, OWN], station.arrival - stations[last].departure)
-            correlation = fitted.revisit_correlation * station.through * kept
-            sums[step.part, 2] += 2 * correlation * deviations[last] * deviations[index]
+            away = fitted.revisit_correlation * (station.arrival - stations[last].departure)
+            slope = share * (station.through - station.above) * station.slow_above
+            covariance = slope * remembered(memories[index, OWN], away) * stays[last]
+        # This stay's covariance with the sum of all stays at the machine so far.
+        stays[index] = share * variance + network.service[index, 1] + covariance
+        # The order that waited longest leads its burst, and so waits least at the next machine.
+        covariance -= fitted.burst_correlation * inherited[index] * station.slow * share
+        sums[step.part, 2] += 2 * covariance
     for part in range(len(moments)):
         if sums[part, 0] > 0:
-            growth = max(1 + sums[part, 2] / sums[part, 0], _LEAST_VARIANCE)
+            growth = min(max(1 + sums[part, 2] / sums[part, 0], _LEAST_GROWTH), _MOST_GROWTH)
             moments[part, 1] += sums[part, 0] * growth
-            moments[part, 2] += sums[part, 1] * growth**fitted.tail
+            moments[part, 2] += sums[part, 1] * growth**2
     return waits
 
 
 @compiled
 def _factors(
     network: Network, levels: Integers, stations: Records, memories: Floats, surplus: Floats
-) -> Floats:
+) -> tuple[Floats, Floats]:
     """By step, its wait over its Poisson wait, and the share (-1 to 1) due to higher levels.
 
     The levels down to one with load u keep a mean extra workload of X / (1 - u), where X sums their
     surpluses times their loads. Work is conserved, so what a level adds to that is its own wait.
     """
     fitted = network.constants
-    weighted, factors = np.zeros(surplus.shape), np.zeros((len(surplus), 2))
+    weighted = np.zeros(surplus.shape)
     for index in range(len(surplus)):
         for node in range(OWN + 1):
             weighted[index, node] = surplus[index, node] * network.work[index, 0]
     above, through = by_priority(network, levels, weighted)
 
+    factors, by_others = np.zeros(len(surplus)), np.zeros(len(surplus))
+    revisits = np.ones(len(surplus))
     for index in range(len(surplus)):
         step, station = network.steps[index], stations[index]
         machine, higher = network.machines[step.machine], above[index]
@@ -105,17 +109,17 @@ def _factors(
             scale /= machine.delayed**fitted.pooled_target
         own = scale * (surplus[index, OWN] + slow * level)
         others = scale * (slow * height + slope)
-        revisit = 1.0
         last = step.last_visit
         if last >= 0:
             # An order that comes straight back finds only what arrived during its last stay.
-            found = (station.through - station.above) * station.wait
+            found = (station.through - station.above) * station.wait * revisits[last]
             found += station.through * network.steps[last].mean
             away = fitted.revisit_own * (station.arrival - stations[last].departure)
-            revisit += (a * found / station.wait - 1) * remembered(memories[index, OWN], away)
+            kept = remembered(memories[index, OWN], away)
+            revisits[index] = max(1 + kept * (a * found / station.wait - 1), 0.0)
         change = own + others
         # 1 + change, bent so that no smoothing takes a wait below 0.
         grown = 1 + change if change >= 0 else math.exp(change - fitted.smoothing * change**2)
-        factors[index, 0] = max(revisit, 0.0) * grown
-        factors[index, 1] = others / (1 + abs(own) + abs(others))
-    return factors
+        factors[index] = revisits[index] * grown
+        by_others[index] = others / (1 + abs(own) + abs(others))
+    return factors, by_others

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...model import Instance, Plan
+from ...model.entities import mean_of
 from ...model.journey import Journey, journeys
 from ..prediction import Prediction, part_figures, prediction
 from ..queues import Floats
@@ -48,16 +49,17 @@ def predict(instance: Instance, plan: Plan) -> Prediction:
     routes = journeys(instance, plan)
     planned = Planned.of(instance, routes)
     step_waits, lead_times = planned.times()
-    remaining = iter(step_waits.tolist())
+    steps = zip(step_waits.tolist(), planned.network.service[:, 0].tolist(), strict=True)
     parts = []
-    for journey, picked_up, row in zip(routes, planned.picked_up, lead_times, strict=True):
+    for journey, picked_up, row in zip(routes, planned.picked_up.tolist(), lead_times, strict=True):
         waits: dict[str, float] = {}
+        repairs = 0.0
         for operation in journey.part.route:
-            waits[operation.machine] = waits.get(operation.machine, 0.0) + next(remaining)
+            wait, service = next(steps)
+            waits[operation.machine] = waits.get(operation.machine, 0.0) + wait
+            repairs += service - mean_of(operation.time)
         time = tuple(row.tolist())
         tardiness, late = lateness(time, float(journey.part.due))
-        percentiles = {str(percent): percentile(time, percent) for percent in _PERCENTS}
-        parts.append(
-            part_figures(journey, float(picked_up), waits, tardiness, 1 - late, percentiles)
-        )
+        tails = {str(percent): percentile(time, percent) for percent in _PERCENTS}
+        parts.append(part_figures(journey, picked_up, waits, tardiness, 1 - late, tails, repairs))
     return prediction("refined", routes, parts, instance.loads(), cautions(instance))

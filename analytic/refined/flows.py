@@ -13,10 +13,9 @@ import numpy as np
 
 from ...model.compiling import compiled
 from ..queues import Floats
-from .network import Integers, Network, Records
+from .network import MOST_STEPS_BACK, Integers, Network, Records
 
 OWN = 3
-_TINY = 1e-300
 
 
 @compiled
@@ -25,7 +24,7 @@ def remembered(memory: float, span: float) -> float:
 
     This is the chance that reflected Brownian motion has not touched 0 by then.
     """
-    return (4 * memory + _TINY) / ((math.sqrt(span) + math.sqrt(span + 4 * memory)) ** 2 + _TINY)
+    return 4 * memory / (math.sqrt(span) + math.sqrt(span + 4 * memory)) ** 2 if span > 0 else 1.0
 
 
 @compiled
@@ -33,7 +32,8 @@ def _felt(memory: float, burst: float, pause: float) -> float:
     """The difference of `remembered` over the difference of two spans, free of cancellation."""
     short, long = math.sqrt(burst), math.sqrt(pause)
     p, q = math.sqrt(burst + 4 * memory), math.sqrt(pause + 4 * memory)
-    return 8 * memory / ((p * long + q * short) * (short + p) * (long + q) + _TINY)
+    divisor = (p * long + q * short) * (short + p) * (long + q)
+    return 8 * memory / divisor if divisor > 0 else 0.0
 
 
 @compiled
@@ -42,36 +42,58 @@ def memories_of(network: Network, stations: Records) -> Floats:
     memories = np.zeros((len(stations), OWN + 1))
     for index in range(len(stations)):
         machine = network.machines[network.steps[index].machine]
-        unit = network.constants.memory * machine.residual
         for node in range(OWN):
-            memories[index, node] = unit / (1 - machine.load) ** node
-        memories[index, OWN] = unit * stations[index].slow ** 2
+            memories[index, node] = machine.residual / (1 - machine.load) ** node
+        memories[index, OWN] = machine.residual * stations[index].slow ** 2
     return memories
 
 
 @compiled
-def own_surplus(network: Network, stations: Records, memories: Floats) -> tuple[Floats, Floats]:
-    """Each step's surplus from its own part: by demand, revisits, and bunching on the way.
-
-    Also returns the bunching's share, each piece times the spread of the wait that caused it.
-    """
+def repeat_surplus(network: Network, stations: Records, memories: Floats) -> Floats:
+    """Each step's surplus from its part's demand, and from its own earlier visits."""
     fitted, steps = network.constants, network.steps
-    surplus, inherited = np.zeros(memories.shape), np.zeros(len(steps))
+    surplus = np.zeros(memories.shape)
     for index in range(len(steps)):
         step, station = steps[index], stations[index]
-        if step.demand_scv != 1:
-            # A renewal process has (scv - 1) / 2 extra orders before each order.
-            work = (step.demand_scv - 1) / 2 * step.mean
-            span = fitted.demand_gap / step.rate + fitted.blur_trip * step.scatter + station.blur_in
+        # A renewal process has (scv - 1) / 2 extra orders on either side of each order.
+        extra = step.demand_scv - 1
+        spacing = fitted.demand_gap / step.rate + fitted.blur_trip * step.scatter + station.blur_in
+        if extra != 0:
             for node in range(OWN + 1):
-                surplus[index, node] += work * remembered(memories[index, node], span)
-        if step.last_visit >= 0:
-            # To the levels below, two visits in quick succession are one long operation.
-            span = fitted.revisit_others * (station.arrival - stations[step.last_visit].departure)
-            work = steps[step.last_visit].mean
-            for node in range(OWN):
-                surplus[index, node] += work * remembered(memories[index, node], span)
+                felt = remembered(memories[index, node], spacing)
+                surplus[index, node] += extra / 2 * step.mean * felt
 
+        visit = step.last_visit
+        if visit >= 0 and steps[visit].mean > 0:
+            # A long stay also puts the return off. That cancels the order's effect on its own
+            # level if the stay is exponential, and more or less than cancels it if it is not.
+            last, slow = steps[visit], station.slow_above
+            work = fitted.revisit_service * (last.mean - last.square / (2 * last.mean))
+            work -= station.noise * (station.through - station.above) * slow**2 / 2
+            away = station.arrival - stations[visit].departure
+            surplus[index, OWN] += work * remembered(memories[index, OWN], away)
+        while visit >= max(index - MOST_STEPS_BACK, 0):
+            away = station.arrival - stations[visit].departure
+            for node in range(OWN + 1):
+                memory = memories[index, node]
+                orders = extra * remembered(memory, spacing + away)
+                if node != OWN:  # to the levels below, visits in quick succession are one long one
+                    orders += remembered(memory, fitted.revisit_others * away)
+                surplus[index, node] += orders * steps[visit].mean
+            visit = steps[visit].last_visit
+    return surplus
+
+
+@compiled
+def add_own_bursts(
+    network: Network, stations: Records, memories: Floats, surplus: Floats
+) -> Floats:
+    """Add the surplus from the bunching of a step's own flow at earlier machines.
+
+    Returns it by step as well, each piece times the standard deviation of the wait that caused it.
+    """
+    fitted, steps = network.constants, network.steps
+    inherited = np.zeros(len(steps))
     for link in network.links:
         step, source = steps[link.source], stations[link.source]
         a, slow = source.slow_above, source.slow
@@ -79,19 +101,22 @@ def own_surplus(network: Network, stations: Records, memories: Floats) -> tuple[
         # The variance of the time at the source, less the slope of its mean in the demand rate.
         bunching = source.variance + step.square * (1 - a * slow / 2)
         bunching -= step.mean * (step.mean + source.wait * slow)
-        work = fitted.bunching * source.strength * step.rate * bunching * steps[link.target].mean
+        # The operation's own regularity acts at short range, so it counts for more than the rest.
+        backlog = 1 + (source.through - source.above) * slow
+        bunching += fitted.regularity * (step.square / 2 - step.mean**2) * backlog**2
+        work = source.strength * step.rate * bunching * steps[link.target].mean
         blur = stations[link.target].blur_in - source.blur_out
         burst = blur + fitted.burst_level * (source.through - source.above) * residual * a**3
-        pause = blur + fitted.pause * residual * slow**2
+        pause = blur + source.pause
         for node in range(OWN + 1):
             felt = work * _felt(memories[link.target, node], burst, pause)
             surplus[link.target, node] += felt
         inherited[link.target] += felt * math.sqrt(source.variance * source.delayed)
-    return surplus, inherited
+    return inherited
 
 
 @compiled
-def add_shared_surplus(
+def add_shared_bursts(
     network: Network, levels: Integers, stations: Records, memories: Floats, surplus: Floats
 ) -> None:
     """Add the surplus from other flows that went through the same machine before.
@@ -115,11 +140,10 @@ def add_shared_surplus(
         displaced = -high.square / 2 * lower.slow_above * lower.slow
         if rank == 0:
             together += displaced - (high.mean + low.mean) * lower.wait * lower.slow
-            together, displaced, width = fitted.bunching * together / 2, 0.0, fitted.burst_level
+            together, displaced, width = together / 2, 0.0, fitted.burst_level
         else:
             together += 2 * (high.mean - low.mean) * upper.wait
             displaced -= high.mean * lower.wait * (lower.slow_above + lower.slow)
-            together, displaced = fitted.together * together, fitted.displaced * displaced
             width = fitted.burst_levels
 
         lag = high_target.arrival - upper.departure - (low_target.arrival - lower.departure)
@@ -127,8 +151,8 @@ def add_shared_surplus(
         blur += fitted.blur_lag * abs(lag)
         residual = network.machines[high.machine].residual
         burst = blur + width * (lower.through - upper.above) * residual * upper.slow_above**3
-        upper_pause = blur + fitted.pause * residual * upper.slow**2
-        lower_pause = blur + fitted.pause * residual * lower.slow**2
+        upper_pause = blur + upper.pause
+        lower_pause = blur + lower.pause
         strength = pair.weight * math.sqrt(upper.strength * lower.strength)
         for node in range(OWN + 1):
             memory = memories[other.target, node]

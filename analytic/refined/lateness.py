@@ -30,7 +30,8 @@ def lateness(time: Cumulants, due: float) -> tuple[float, float]:
     """The mean tardiness, and the share of orders that are late."""
     shift, shape, scale = _fit(time)
     if scale == 0:
-        return max(time[0] - due, 0.0), 1.0 if time[0] > due else 0.0
+        # Fixed times that add up to the due date are on time, whatever rounding makes of them.
+        return (time[0] - due, 1.0) if time[0] > due * (1 + 1e-12) else (0.0, 0.0)
     x = (due - shift) / scale
     if x <= 0:
         return time[0] - due, 1.0

@@ -15,7 +15,7 @@ Integers = NDArray[np.int64]
 Records = NDArray[Any]
 
 # These two limits keep the work linear in the size of the factory.
-_MOST_STEPS_BACK = 6
+MOST_STEPS_BACK = 16
 _MOST_PARTNERS = 12
 
 
@@ -145,7 +145,7 @@ def _never_busy(steps: Records, service: Floats, servers: Integers) -> Sequence[
 
 
 def _links(part: Integers, machine: Integers) -> Records:
-    lags = range(1, _MOST_STEPS_BACK + 1)
+    lags = range(1, MOST_STEPS_BACK + 1)
     sources = [
         np.flatnonzero((part[lag:] == part[:-lag]) & (machine[lag:] != machine[:-lag]))
         for lag in lags

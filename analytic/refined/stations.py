@@ -8,11 +8,13 @@ from .network import Integers, Network, Records
 from .times import stretched
 
 _FIELDS = (
-    # The load of the levels above the step's, and 1 / (1 - load) for those and with its own.
+    # The load of the levels above the step's, and with its own; and 1 / (1 - load) for both.
     "above",
     "through",
     "slow_above",
     "slow",
+    # The variance of the work that the levels above bring in a unit of time.
+    "noise",
     # The cumulants of its wait at one fast server, and the share of such waits that happen.
     "wait",
     "variance",
@@ -24,9 +26,14 @@ _FIELDS = (
     "departure",
     "blur_in",
     "blur_out",
-    # A factor on the bursts that the step sends on.
+    # A factor on the bursts that the step sends on, and the length of the lulls between them.
     "strength",
+    "pause",
 )
+# Bursts feed on bursts, but not without end.
+_MOST_COMPOUNDING = 5.0
+# A lull cannot shrink to nothing, or the burst beside it would count without bound.
+_LEAST_STEADY = 0.2
 _STATION = np.dtype([(name, float) for name in _FIELDS])
 
 
@@ -65,10 +72,8 @@ def poisson_stations(network: Network, levels: Integers) -> Records:
     way. Each unit of that time is stretched by the higher orders that arrive in it (a delay cycle:
     Conway, Maxwell and Miller 1967, chapter 8). The mean is Cobham's (3.1).
     """
-    fitted = network.constants
     above, through = by_priority(network, levels, network.work)
     stations = np.zeros(len(network.steps), _STATION)
-    part, clock, blur = -1, 0.0, 0.0
     for index in range(len(stations)):
         step, station = network.steps[index], stations[index]
         machine, totals = network.machines[step.machine], network.totals[step.machine]
@@ -85,16 +90,40 @@ def poisson_stations(network: Network, levels: Integers) -> Records:
             (a, higher[1] * a**3, (higher[2] + 3 * higher[1] ** 2 * a) * a**4),
         )
 
-        station.delayed, station.strength = machine.delayed, 1.0
+        station.noise, station.delayed = higher[1], machine.delayed
         if machine.servers > 1 and machine.delayed > 0:
             # Spare servers help most where a few long operations would block a single one.
-            station.delayed *= machine.delayed ** (fitted.pooled_service * machine.spread)
-            station.strength = (machine.delayed**2 / machine.servers) ** fitted.pooled_source
+            station.delayed *= machine.delayed ** (
+                network.constants.pooled_service * machine.spread
+            )
+    return stations
+
+
+@compiled
+def follow_routes(network: Network, stations: Records, factors: Floats) -> None:
+    """Fill in what each step does to its flow, if its wait is ``factors`` times the Poisson one."""
+    fitted = network.constants
+    part, clock, blur = -1, 0.0, 0.0
+    for index in range(len(stations)):
+        step, station, factor = network.steps[index], stations[index], factors[index]
+        machine = network.machines[step.machine]
+        steady = min(factor, 1.0)
+        station.strength = steady**fitted.strength_steady
+        if factor > 1:
+            station.strength = min(factor, _MOST_COMPOUNDING) ** fitted.strength_bursty
+        if machine.servers > 1:
+            station.strength *= (machine.delayed**2 / machine.servers) ** fitted.pooled_source
+        station.pause = fitted.pause * machine.residual * station.slow**2
+        station.pause *= max(steady, _LEAST_STEADY) ** fitted.pause_steady
 
         if step.part != part:
             part, clock, blur = step.part, 0.0, 0.0
         station.arrival, station.blur_in = clock, blur
-        clock += station.delayed * station.wait + network.service[index, 0]
-        blur += step.mean * a * (fitted.blur_service + fitted.blur_queue * step.rate * station.wait)
+        clock += factor * station.delayed * station.wait + network.service[index, 0]
+        # Orders leave a turn apart, and queue behind each other unless their flow is steady.
+        turn = step.mean * station.slow_above
+        queue = step.rate * station.wait * steady**fitted.blur_steady
+        blur += turn * (fitted.blur_service + fitted.blur_queue * queue)
+        # A flow that keeps the machine busy by itself leaves with no trace of how it came.
+        blur += fitted.blur_busy * station.pause * (step.rate * turn) ** fitted.busy_onset
         station.departure, station.blur_out = clock, blur
-    return stations

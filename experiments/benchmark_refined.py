@@ -1,0 +1,101 @@
+"""Measure how far the refined model's cost is from the simulated one.
+
+The plans are optima, since an optimiser seeks out a model's errors. "exponential" instances keep
+the paper's assumptions and "mixed" ones break them all; both run through the twelve sizes with
+bottleneck loads from 0.5 to 0.9. Errors are in percent of the simulated cost, and ``noise`` is the
+standard error of that cost.
+"""
+
+import json
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+from scipy import stats
+
+from cellchain.analytic import evaluate
+from cellchain.experiments._harness import Row, launch, parser, save, sweep
+from cellchain.model import InputError, Instance, Plan, generate, load_instance, load_plan
+from cellchain.optimize import optimize
+from cellchain.simulation import simulate
+
+# The kind of instance, and the model under which its plan is the optimum.
+GROUPS = (("exponential", "paper"), ("exponential", "refined"), ("mixed", "refined"))
+
+
+def errors(instance: Instance, plan: Plan, simulated: float, standard_error: float) -> Row:
+    """Both models' errors, beside the simulated cost and its noise."""
+    return {"simulated": simulated, "noise": 100 * standard_error / simulated} | {
+        model: 100 * (evaluate(instance, plan, model=model).cost / simulated - 1)
+        for model in ("paper", "refined")
+    }
+
+
+def generated(budget: int, kind: str, optimum: str, size: int, load: float, seed: int) -> Row:
+    instance = generate(size, load=load, mixed=kind == "mixed", seed=seed)
+    plan = optimize(instance, model=optimum).plan
+    found = simulate(instance, plan, seed=seed, precision=0.005, budget=budget, workers=1)
+    standard_error = found.cost.half_width / stats.t.ppf(0.975, found.replications - 1)
+    return errors(instance, plan, found.cost.mean, standard_error) | {"settled": found.settled}
+
+
+def external(folder: Path) -> pd.DataFrame:
+    """The plans of a reference set, against the costs that it gives for them."""
+    try:
+        reference = json.loads((folder / "reference.json").read_text(encoding="utf-8"))
+    except (OSError, ValueError) as error:
+        raise InputError(f"{folder}: cannot read reference.json: {error}") from error
+    rows = []
+    for name, known in reference.items():
+        if "simulated" in known:
+            instance = load_instance(folder / f"{name}.json")
+            plan = load_plan(folder / f"{name}.plan.json", instance)
+            row = errors(instance, plan, *known["simulated"]["cost"])
+            rows.append({"kind": "external", "optimum": "paper", "name": name} | row)
+    return pd.DataFrame(rows)
+
+
+def summary(plans: pd.DataFrame) -> pd.DataFrame:
+    return pd.DataFrame(
+        {
+            "kind": kind,
+            "optimum": optimum,
+            "plans": len(group),
+            "median": group["refined"].abs().median(),
+            "19_in_20": group["refined"].abs().quantile(0.95, interpolation="higher"),
+            "worst": group["refined"].abs().max(),
+            "bias": group["refined"].mean(),
+            "median_noise": group["noise"].median(),
+            "worst_noise": group["noise"].max(),
+            "paper_median": group["paper"].abs().median(),
+        }
+        for (kind, optimum), group in plans.groupby(["kind", "optimum"], sort=False)
+    )
+
+
+def main(argv: list[str] | None = None) -> None:
+    flags = parser("benchmark_refined", __doc__)
+    flags.add_argument("--instances", type=Path, help="folder of an external reference set")
+    args = flags.parse_args(argv)
+    tables = [external(args.instances)] if args.instances else []
+
+    count, budget = (1, 500_000) if args.quick else (100, 16_000_000)
+    points = [
+        {
+            "kind": kind,
+            "optimum": optimum,
+            "size": 1 + index % 12,
+            "load": round(load, 4),
+            "seed": args.seed * count + index,
+        }
+        for kind, optimum in GROUPS
+        for index, load in enumerate(np.linspace(0.5, 0.9, count).tolist())
+    ]
+    tables.append(sweep(args.out, {"budget": budget}, points, lambda **p: generated(budget, **p)))
+    plans = pd.concat(tables, ignore_index=True)
+    save(plans, args.out / "plans.csv", show=False)
+    save(summary(plans), args.out / "summary.csv")
+
+
+if __name__ == "__main__":
+    launch(main)
