@@ -20,9 +20,9 @@ from .run import Run
 from .shop import Shop
 
 POPULATION = 16
-STALL = 60
+STALL = 40
 """Generations without a better plan before the search ends."""
-WORK = 1.5e9
+WORK = 1e9
 """The most work in one search, as `pass_work` counts it."""
 _RESTART = 10
 _ARCHIVE = 400
@@ -138,8 +138,8 @@ def search(objective: Objective, run: Run) -> Individual:
     shop = objective.shop
     memetic = Memetic(shop, objective.screen, confirm, run.check, run.seed)
     run.alternatives = lambda: alternatives(objective, leader, memetic.archive)
-    stall, work = (STALL, WORK) if objective.exact_screen else (STALL // 4, WORK / 2)
-    for done in memetic.evolve(start, stall, work):
+    stall = STALL if objective.exact_screen else STALL // 3
+    for done in memetic.evolve(start, stall, WORK):
         run.record()
         run.report("Searching", done)
     if not objective.exact_screen:
