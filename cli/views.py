@@ -73,7 +73,10 @@ def comparison(result: Comparison, names: Sequence[str]) -> None:
         for index, (name, run) in enumerate(zip(names, result.simulated, strict=True))
     ]
     table("Plans", ["Plan", "File", "Cost"], costs, text=2)
-    differences = [(f"{d.second} minus {d.first}", _cell(d)) for d in result.differences]
+    differences = [
+        (f"{d.second} minus {d.first}", _cell(d) if d.settled else "unknown")
+        for d in result.differences
+    ]
     table("Differences (the intervals hold all together)", ["Plans", "Cost"], differences)
     _method(result.simulated[0])
     say(result.summary, "bold")

@@ -48,9 +48,7 @@ def _validated(result: Study | Validation) -> dict[str, pd.DataFrame]:
 
 def _compared(result: Comparison) -> dict[str, pd.DataFrame]:
     runs = dict(enumerate(result.simulated))
-    both = [runs[d.first].settled and runs[d.second].settled for d in result.differences]
-    frames = {"costs": result.to_frame("costs")}
-    frames["differences"] = result.to_frame().assign(settled=pd.Series(both))
+    frames = {table: result.to_frame(table) for table in ("costs", "differences")}
     for table in ("terms", "parts", "machines", "waits"):
         stacked = _stack("plan", {index: run.to_frame(table) for index, run in runs.items()})
         frames[table] = stacked.assign(settled=stacked["plan"].map(lambda i: runs[i].settled))

@@ -19,7 +19,7 @@ class ArrivalGaps:
     def __init__(self, chain: Chain, run: Replication) -> None:
         self._chain, self._run = chain, run
         self._span = chain.gap * round(np.clip(_SHARE * run.orders, _LEAST_ORDERS, _MOST_ORDERS))
-        self._last_before = np.zeros(len(chain.machines), np.int64)
+        self._last_before = np.full(len(chain.machines), -1)
         self._keys = [np.empty(0, np.int64)]
         self._seen_until = 0
 
@@ -40,7 +40,9 @@ class ArrivalGaps:
         gaps = np.diff(times, prepend=0).astype(float)
         first = np.diff(machines, prepend=-1) > 0
         gaps[first] = times[first] + (self._run.start - self._last_before[machines[first]])
-        count = len(self._last_before)
+        # A machine's very first arrival ends no gap.
+        known = ~first | (self._last_before[machines] >= 0)
+        machines, gaps, count = machines[known], gaps[known], len(self._last_before)
         return np.column_stack([np.bincount(machines, w, count) for w in (None, gaps, gaps**2)])
 
 

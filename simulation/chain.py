@@ -102,22 +102,31 @@ class Chain:
         return np.array([s.move for route in self.routes for s in route.steps], np.int64)
 
     @cached_property
+    def bare_lead_times(self) -> Floats:
+        """By part, a bound on the mean lead time without waits, in mean gaps between orders."""
+        return np.array([self.demand_rate * _bare_lead_time(j) for j in self.journeys])
+
+    @cached_property
     def operations_per_order(self) -> float:
         return math.fsum(self.shares * np.diff(self.first_step))
+
+
+def _bare_lead_time(journey: Journey) -> float:
+    work = sum(mean_of(operation.time) for operation in journey.part.route)
+    transport = journey.offer.lead_time + 2 * journey.trip.mean + journey.delivery.mean
+    return work + sum(journey.move_times) + transport
 
 
 def _refuse_vast_times(trips: list[Journey], rate: float) -> None:
     problems = []
     for journey in trips:
         part = journey.part
-        work = sum(mean_of(operation.time) for operation in part.route) + sum(journey.move_times)
-        transport = journey.offer.lead_time + 2 * journey.trip.mean + journey.delivery.mean
         if rate > _LONGEST * part.demand_rate:
             problems.append(
                 f"part {quote(part.name)} is too rare to simulate: "
                 f"fewer than one order in {_LONGEST:,.0f} is for it"
             )
-        elif rate * (work + transport) > _LONGEST:
+        elif rate * _bare_lead_time(journey) > _LONGEST:
             problems.append(
                 f"part {quote(part.name)} takes too long to simulate: over {_LONGEST:,.0f} orders "
                 "are placed while one is under way. Are all times and rates in one unit?"

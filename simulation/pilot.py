@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..model.entities import distribution_of
 from .chain import Chain, Floats
 from .orders import DELIVERED
 from .replication import Replication
@@ -57,7 +58,12 @@ def run_pilot(chain: Chain, seed: int, engine: str, runner: Runner) -> Pilot:
     series; ten memories; and four mean lead times of the slowest part, to fill the roads.
     """
     most = min(_MOST_ORDERS, _MOST_OPERATIONS / chain.operations_per_order)
-    length, operations = _FIRST_LENGTH if chain.operations_per_order < 50 else _POINTS, 0
+    least_memory, operations = memory_of_the_loads(chain), 0
+    first = _FIRST_LENGTH if chain.operations_per_order < 50 else _POINTS
+    needed = max(_MEMORIES * least_memory, _LEAD_TIMES * chain.bare_lead_times.max())
+    if needed > most:  # no pilot is long enough, so one short one is run for its trend
+        most = first
+    length = _POINTS * math.ceil(min(max(first, needed), most) / _POINTS)
     while True:
         keys = [Key(seed, Stage.PILOT, number) for number in range(_REPLICATIONS)]
         traces = runner.map(
@@ -67,8 +73,9 @@ def run_pilot(chain: Chain, seed: int, engine: str, runner: Runner) -> Pilot:
         waits, width = np.array([trace.waits for trace in traces]), length // _POINTS
         average = waits.mean(axis=0)
         cut = mser5(average)
-        memory = width * correlation_length(waits[:, cut or 0 :])
-        filling = _LEAD_TIMES * max(trace.longest_lead_time for trace in traces) / chain.gap
+        memory = max(least_memory, width * correlation_length(waits[:, cut or 0 :]))
+        slowest = max(trace.longest_lead_time for trace in traces) / chain.gap
+        filling = _LEAD_TIMES * max(slowest, float(chain.bare_lead_times.max()))
         needed = max(_MEMORIES * memory, filling)
         capped = any(trace.capped for trace in traces)
         settled = cut is not None and length >= needed and not capped
@@ -80,6 +87,34 @@ def run_pilot(chain: Chain, seed: int, engine: str, runner: Runner) -> Pilot:
             trend = zip(reached, points.tolist(), strict=False)
             return Pilot(settled, math.ceil(warmup), memory, operations, tuple(trend))
         length = _POINTS * math.ceil(min(max(2 * length, 1.5 * needed), most) / _POINTS)
+
+
+def memory_of_the_loads(chain: Chain) -> float:
+    """The orders over which the slowest machine forgets its backlog, judged from the inputs.
+
+    A pilot can miss that, above all where a rare part has long operations. In heavy traffic the
+    backlog is a reflected Brownian motion, whose memory is its variance over its drift squared.
+    Dividing by the load keeps that right for an idle machine, which forgets in one operation.
+    """
+    work, variance = np.zeros((2, len(chain.machines)))
+    for journey, route in zip(chain.journeys, chain.routes, strict=True):
+        part, means = journey.part, np.zeros(len(work))
+        for operation, step in zip(part.route, route.steps, strict=True):
+            time, failures = (
+                distribution_of(operation.time),
+                chain.machines[step.machine].breakdowns,
+            )
+            repair, down = (
+                (failures.repair, failures.repair / failures.uptime) if failures else (0, 0)
+            )
+            means[step.machine] += time.mean * (1 + down)
+            spread = (time.cv * time.mean * (1 + down)) ** 2 + 2 * time.mean * down * repair
+            variance[step.machine] += part.demand_rate * spread
+        work += part.demand_rate * means
+        variance += part.demand_rate * (part.demand_cv * means) ** 2
+    servers, used = np.array([machine.servers for machine in chain.machines]), work > 0
+    times = (variance * servers)[used] / (work * (servers - work) ** 2)[used]
+    return chain.demand_rate * float(times.max(initial=0))
 
 
 def mser5(series: Floats) -> int | None:

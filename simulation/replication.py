@@ -2,6 +2,8 @@
 
 from collections.abc import Iterator
 
+import numpy as np
+
 from .chain import NEVER, Chain
 from .compiled_engine import CompiledEngine
 from .orders import Batch, Engine, OrderSource
@@ -35,7 +37,9 @@ class Replication:
         self.start = self.end = NEVER
         self.capped = False
         self._operations = self._numbers_held = self._measured_held = 0
-        self._most_ahead = _MOST_IN_PROGRESS * chain.operations_per_order
+        # Orders on the road are no backlog; by Little's law they hold at most this many steps.
+        on_the_road = float(chain.shares @ (chain.bare_lead_times * np.diff(chain.first_step)))
+        self._most_ahead = _MOST_IN_PROGRESS * chain.operations_per_order + on_the_road
         # A batch should fit the processor's cache, yet hold enough of each part to be worth it.
         numbers = min(max(2**16, 2**10 * len(chain.routes)), 2**21)
         self._batch_size = round(numbers / (HEAD + chain.operations_per_order))

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from ..model import Estimate, Figures, Instance, MachineFigures, PartFigures
+from ..model.entities import distribution_of
 from ..model.figures import TERMS, UNSAVED
 from .chain import Floats
 from .intervals import estimate, estimates, leave_one_out, percentiles
@@ -16,6 +17,10 @@ from .settings import Settings
 from .tally import ON_TIME, TARDINESS
 
 _PERCENTS = (50, 90, 95)
+# With fewer gaps a replication, the long ones that the window cuts off would bias their cv.
+_LEAST_GAPS = 30
+# Waits hang on the squares of the work times, which past this lognormal cv no run samples well.
+_HEAVY_TAIL = 1.5
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -138,7 +143,7 @@ def _machines(sample: Sample, confidence: float) -> dict[str, MachineFigures[Est
     for index, machine in enumerate(machines):
         count, time, squares = arrivals[:, index].T
         cv = None
-        if time.all() and count.min() > 1:
+        if time.all() and count[0] >= _LEAST_GAPS * len(sample.totals):
             cv = estimate(np.sqrt(np.maximum(squares * count / time**2 - 1, 0)), confidence)
         figures[machine.name] = MachineFigures(utilization=utilizations[index], arrival_cv=cv)
     return figures
@@ -149,7 +154,7 @@ def _warnings(sample: Sample, settings: Settings, stopped: str, cost: Estimate) 
         return (
             "The run does not settle: its queues keep growing, or swing too slowly to measure. "
             "The figures describe only its start, and are no long-run means. Loads near 100% do "
-            "this, and so can priorities on routes that revisit machines.",
+            "this, and so can routes that revisit machines, and a few orders that take very long.",
         )
     warnings = []
     if stopped == "budget":
@@ -167,5 +172,11 @@ def _warnings(sample: Sample, settings: Settings, stopped: str, cost: Estimate) 
             f"Replications of {sample.orders:,} orders are short for this factory, whose queues "
             f"stay correlated over about {sample.pilot.memory:,.0f}. The intervals may be too "
             "narrow; measure more orders."
+        )
+    times = (distribution_of(step.time) for j in sample.chain.journeys for step in j.part.route)
+    if any(time.shape == "lognormal" and time.cv > _HEAVY_TAIL for time in times):
+        warnings.append(
+            f"Lognormal operations with a cv above {_HEAVY_TAIL} have very long times that a run "
+            "seldom meets. Waits and costs tend to come out too low, with intervals too narrow."
         )
     return tuple(warnings)

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from ..model import InputError, Instance, Plan
+from ..model import InputError
 from ..model.errors import quote
 from .chain import Chain, Floats
 from .intervals import leave_one_out
@@ -79,17 +79,13 @@ class Sample:
         return cost
 
     def replication_costs(self) -> Floats:
-        """Each replication's own estimate of the cost, in place of the usual rows."""
-        parts = np.array([totals.parts for totals in self.totals])
-        means = parts / np.maximum(parts[..., ORDERS, None], 1) / self.chain.ticks_per_unit
-        delivery = means[..., DELIVERED] - means[..., PRODUCED]
-        terms = self.order_terms(means[..., ARRIVED], delivery, means[..., TARDINESS])
-        costs: Floats = self.weighted(terms).sum(axis=1)
-        return costs
+        """The cost as each replication sees it: the jackknife's pseudo-values.
 
-    def like(self, instance: Instance, plan: Plan) -> "Sample":
-        """An empty sample of ``plan``, with this one's pilot and run length."""
-        return Sample(Chain.of(instance, plan), self.pilot, self.warmup, self.orders)
+        A replication's own mean would not do, as it may hold no order of a rare part.
+        """
+        rows, count = self.cost(), len(self.totals)
+        costs: Floats = rows[0] + (count - 1) * (rows[0] - rows[1:])
+        return costs
 
     def kept(self) -> list[Floats]:
         """By part, rows of (replication, lead time, time in the factory) for the kept orders."""

@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 from ..model import Instance, Plan, limits
 from .chain import Chain
 from .intervals import estimate
-from .pilot import run_pilot
+from .pilot import Pilot, run_pilot
 from .runner import Runner
 from .sample import Sample
 from .settings import Settings
@@ -30,12 +30,16 @@ class Sampler:
 
     def __init__(self, instance: Instance, settings: Settings, runner: Runner) -> None:
         self.instance, self.settings, self.runner = instance, settings, runner
+        self._pilots: dict[Plan, Pilot] = {}
 
     def begin(self, plans: Sequence[Plan]) -> list[Sample]:
         """Run the plans' pilots. Their samples get one run length, so they see the same orders."""
         settings = self.settings
         chains = [Chain.of(self.instance, plan) for plan in plans]
-        pilots = [run_pilot(chain, settings.seed, settings.engine, self.runner) for chain in chains]
+        for plan, chain in zip(plans, chains, strict=True):
+            if plan not in self._pilots:
+                self._pilots[plan] = run_pilot(chain, settings.seed, settings.engine, self.runner)
+        pilots = [self._pilots[plan] for plan in plans]
         warmup = max(pilot.warmup for pilot in pilots)
         memory = max((pilot.memory for pilot in pilots if pilot.settled), default=0)
         affordable = settings.budget / FIRST_REPLICATIONS / chains[0].operations_per_order - warmup
@@ -95,11 +99,11 @@ class Sampler:
             if not any(sample.settled for sample in samples):
                 return "unsettled"
             ratio = max(excess(), *(self._cost_excess(s) for s in samples if s.settled))
-            if ratio <= 1:
+            if ratio <= 1 and count >= FIRST_REPLICATIONS:
                 return "precision"
             if count >= most:
                 return "budget"
-            count = min(math.ceil(count * min(max(ratio**2, 1.15), 4)), most)
+            count = min(math.ceil(count * max(min(ratio, 2) ** 2, 1.15)), most)
 
     def affordable(self, sample: Sample) -> int:
         """The replications that the budget allows. An interval needs two, whatever it costs."""
@@ -108,4 +112,4 @@ class Sampler:
 
     def _cost_excess(self, sample: Sample) -> float:
         cost = estimate(sample.cost(), self.settings.confidence)
-        return cost.half_width / (self.settings.precision * cost.mean) if cost.mean else 0
+        return cost.half_width / cost.mean / self.settings.precision if cost.mean else 0

@@ -51,7 +51,7 @@ class Settings(Result):
     confidence
         The level of the intervals.
     budget
-        The operations that the replications of one plan may simulate.
+        The operations that the replications of one plan may simulate, the pilot aside.
     engine
         "compiled" or "simpy". The results are the same.
     workers

@@ -1,5 +1,6 @@
 """The totals of one replication. Both engines' times are added up by this same code."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -13,6 +14,7 @@ from .streams import HEAD, PLACED, Key
 
 # The columns of a part's totals, after the four of an order's times.
 TARDINESS, ON_TIME, ORDERS, COLUMNS = range(HEAD, HEAD + 4)
+_GOLDEN = (math.sqrt(5) - 1) / 2
 
 
 @dataclass(frozen=True)
@@ -45,7 +47,7 @@ class Totals:
     arrivals
         By machine: the count, the sum and the sum of squares of the gaps between arrivals.
     kept
-        Rows of (part, lead time, time in the factory) for evenly spaced orders.
+        Rows of (part, lead time, time in the factory) for evenly spread orders.
     """
 
     parts: Floats
@@ -65,8 +67,8 @@ def tally(job: Job) -> Totals:
     dues = np.array([route.due for route in chain.routes], np.int64)
     parts = np.zeros((len(dues), COLUMNS))
     waits, busy = np.zeros((2, len(chain.step_machine)))
-    strides = np.ceil(chain.shares * job.orders / max(job.keep, 1)).astype(np.int64)
-    skips = np.full_like(strides, 0 if job.keep else -1)
+    keeping = job.keep / (chain.shares * job.orders)
+    phases = np.full(len(dues), job.key.replication * math.sqrt(2) % 1)
     kept = [np.empty((0, 3))]
     gaps = ArrivalGaps(chain, run)
     for batch in run.batches():
@@ -74,8 +76,8 @@ def tally(job: Job) -> Totals:
         arrays = (batch.inputs, batch.times, batch.counts, chain.first_step)
         _add_work(*arrays, chain.step_move, run.start, run.end, busy)
         if batch.measured:
-            rows = np.empty((int((batch.counts // strides + 1).sum()), 3))
-            if count := _add_orders(*arrays, dues, strides, skips, parts, waits, rows):
+            rows = np.empty((batch.size, 3))
+            if count := _add_orders(*arrays, dues, keeping, phases, parts, waits, rows):
                 kept.append(rows[:count].copy())
     return Totals(
         parts=parts,
@@ -120,13 +122,13 @@ def _add_orders(
     counts: Ints,
     first_step: Ints,
     dues: Ints,
-    strides: Ints,
-    skips: Ints,
+    keeping: Floats,
+    phases: Floats,
     parts: Floats,
     waits: Floats,
     kept: Floats,
 ) -> int:
-    """Add measured orders to the totals. Returns how many of them were kept."""
+    """Add measured orders to the totals, and keep the share ``keeping``. Returns how many."""
     index = count = 0
     for part in range(len(counts)):
         parts[part, ORDERS] += counts[part]
@@ -139,12 +141,13 @@ def _add_orders(
             parts[part, DELIVERED] += lead_time
             parts[part, TARDINESS] += max(0, lead_time - dues[part])
             parts[part, ON_TIME] += lead_time <= dues[part]
-            if skips[part] == 0:
+            # Steps of the golden ratio spread the kept orders evenly over any cycle of demand.
+            phases[part] += _GOLDEN
+            phases[part] -= int(phases[part])
+            if phases[part] < keeping[part]:
                 kept[count, 0], kept[count, 1] = part, lead_time
                 kept[count, 2] = times[index + PRODUCED] - times[index + ARRIVED]
-                skips[part] = strides[part]
                 count += 1
-            skips[part] -= 1
             index += HEAD
             for step in range(first_step[part], first_step[part + 1]):
                 waits[step] += times[index]

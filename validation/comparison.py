@@ -28,10 +28,14 @@ _ROUNDING = 1e-8
 
 @dataclass(frozen=True)
 class Difference(Estimate):
-    """The cost of plan ``second`` minus that of plan ``first``."""
+    """The cost of plan ``second`` minus that of plan ``first``.
+
+    Unless both plans ``settled``, it is no long-run figure.
+    """
 
     first: int
     second: int
+    settled: bool
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -63,7 +67,10 @@ class Comparison(Result):
             runs = enumerate(self.simulated)
             return frame([{"plan": i, "cost": s.cost, "settled": s.settled} for i, s in runs])
         return frame(
-            [{"first": d.first, "second": d.second, "difference": d} for d in self.differences]
+            [
+                {"first": d.first, "second": d.second, "difference": d, "settled": d.settled}
+                for d in self.differences
+            ]
         )
 
 
@@ -100,16 +107,18 @@ def _differences(samples: Sequence[Sample], confidence: float) -> tuple[Differen
     pairs = list(combinations(range(len(samples)), 2))
     rows = np.column_stack([costs[second] - costs[first] for first, second in pairs])
     found = estimates(rows, confidence, together=len(pairs))
-    return tuple(Difference(e.mean, e.low, e.high, *p) for e, p in zip(found, pairs, strict=True))
+    return tuple(
+        Difference(e.mean, e.low, e.high, a, b, samples[a].settled and samples[b].settled)
+        for e, (a, b) in zip(found, pairs, strict=True)
+    )
 
 
 def _excess(samples: Sequence[Sample], settings: Settings) -> float:
-    costs = [sample.cost()[0] for sample in samples]
+    costs = [float(sample.cost()[0]) for sample in samples]
     ratios = [
-        d.half_width / (settings.precision * scale)
+        d.half_width / scale / settings.precision
         for d in _differences(samples, settings.confidence)
-        if samples[d.first].settled and samples[d.second].settled
-        if (scale := max(costs[d.first], costs[d.second]))
+        if d.settled and (scale := max(costs[d.first], costs[d.second]))
     ]
     return float(max(ratios, default=0))
 

@@ -1,7 +1,7 @@
 """From the optimisers' candidates to the one plan that is cheapest in simulation."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 from ..model import Estimate, Plan
 from ..model.figures import Result
@@ -16,7 +16,7 @@ _SEARCH_REPLICATIONS = 8
 _FINALISTS = 5
 # The final estimate needs time too, so the selection may spend only this share of the budget.
 _SELECTION_SHARE = 0.4
-_MOST_BASELINE_REPLICATIONS = 2 * FIRST_REPLICATIONS
+_MOST_PAIRED = 2 * FIRST_REPLICATIONS
 
 
 @dataclass(frozen=True)
@@ -47,35 +47,38 @@ class Shortlist:
         instance, sampler = self._sampler.instance, self._sampler
         settled = {plan: sample for plan, sample in self._samples.items() if sample.settled}
         sampler.extend(list(settled.values()), _SEARCH_REPLICATIONS, Stage.SEARCH)
-        improved: dict[Plan, tuple[float, Sample]] = {}
+        improved: dict[Plan, float] = {}
         for plan, sample in settled.items():
             if sample.settled:
                 better, saving = plan, 0.0
                 if retuning.applies_to(instance):
                     better, saving = retuning.retune(instance, plan, sample)
-                improved[better] = sample.cost()[0] - saving, sample
-        ranked = sorted(improved, key=lambda plan: improved[plan][0])
-        finalists = {plan: improved[plan][1] for plan in ranked[:_FINALISTS]}
-        finalists |= {plan: self._samples[plan] for plan in baselines}
-        fresh = [sample.like(instance, plan) for plan, sample in finalists.items()]
+                improved[better] = sample.cost()[0] - saving
+        ranked = sorted(improved, key=improved.__getitem__)
+        finalists = list(dict.fromkeys([*ranked[:_FINALISTS], *baselines]))
         budget = _SELECTION_SHARE * sampler.settings.budget
-        selection = kim_nelson(sampler, fresh, indifference, budget)
-        return list(finalists)[selection.best or 0], selection
+        selection = kim_nelson(sampler, sampler.begin(finalists), indifference, budget)
+        return finalists[selection.best or 0], selection
 
-    def savings(self, winner: Sample, baselines: Mapping[str, Plan]) -> dict[str, Baseline]:
-        """Simulate the ``baselines`` on the winner's own orders, for paired intervals."""
-        instance, confidence = self._sampler.instance, self._sampler.settings.confidence
-        count = min(len(winner.totals), _MOST_BASELINE_REPLICATIONS)
-        paired = replace(winner, totals=winner.totals[:count])
-        samples = {
-            plan: winner.like(instance, plan)
-            for plan in baselines.values()
-            if winner.settled and self._samples[plan].settled
-        }
-        self._sampler.extend(list(samples.values()), count)
+    def savings(
+        self, winner: Plan, estimated: Sample, baselines: Mapping[str, Plan]
+    ) -> dict[str, Baseline]:
+        """Simulate ``winner`` and the ``baselines`` on the same orders, for paired intervals."""
+        sampler, confidence = self._sampler, self._sampler.settings.confidence
+        plans = [plan for plan in baselines.values() if self._samples[plan].settled]
+        samples = {}
+        if estimated.settled:
+            # A baseline may need a far longer warm-up than the winner did.
+            plans = list(dict.fromkeys([winner, *plans]))
+            samples = dict(zip(plans, sampler.begin(plans), strict=True))
+            paired = samples[winner]
+            count = min(len(estimated.totals), sampler.affordable(paired), _MOST_PAIRED)
+            if (paired.warmup, paired.orders) == (estimated.warmup, estimated.orders):
+                paired.totals = estimated.totals[:count]
+            sampler.extend(list(samples.values()), count)
 
         def baseline(plan: Plan) -> Baseline:
-            if plan not in samples or not samples[plan].settled:
+            if plan not in samples or not (samples[plan].settled and paired.settled):
                 return Baseline(plan, None, None)
             extra = samples[plan].cost() - paired.cost()
             return Baseline(

@@ -126,7 +126,7 @@ def run(
             shortlist = Shortlist(sampler, [plan, *solution.alternatives, *others.values()])
             plan, selection = shortlist.choose(list(others.values()), indifference)
             [validation, refined], sample = put_to_test(sampler, plan, ["paper", model], tolerance)
-            baselines = shortlist.savings(sample, others)
+            baselines = shortlist.savings(plan, sample, others)
             notes += refined.warnings
             if not retuning.applies_to(instance):
                 notes.append(_NOT_RETUNED)
@@ -166,6 +166,10 @@ def _summary(model: str, cost: Estimate, baselines: Mapping[str, Baseline]) -> s
             sentences.append(f"It saves {interval(baseline.saving)}, or {share:.1%}, over {other}.")
         elif baseline.saving.low == baseline.saving.high == 0:
             sentences.append(f"It costs the same as {other}.")
+        elif baseline.saving.high < 0:
+            sentences.append(
+                f"On fresh orders {other} is cheaper: a saving of {interval(baseline.saving)}."
+            )
         else:
             sentences.append(f"It shows no saving over {other}: {interval(baseline.saving)}.")
     return " ".join(sentences)

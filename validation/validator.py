@@ -17,7 +17,16 @@ from ..simulation.settings import Options, share_problems
 from ..simulation.twin import EngineCheck, check_engines
 from . import wording
 from .causes import split_gap
-from .verdicts import Tested, Verdict, excess, joint_intervals, judge, overall, predictions
+from .verdicts import (
+    Tested,
+    Verdict,
+    excess,
+    joint_intervals,
+    judge,
+    overall,
+    predictions,
+    rounding,
+)
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -138,12 +147,14 @@ def put_to_test(
     intervals = joint_intervals(sample, simulated.parts, confidence)
     causes = split_gap(by_model["paper"], sample, confidence)
 
-    def verdict_on(value: float, interval: Estimate) -> Verdict:
-        return judge(value, interval, tolerance) if sample.settled else "inconclusive"
+    cost_slack, time_slack = rounding(sample)
+
+    def verdict_on(value: float, interval: Estimate, slack: float = time_slack) -> Verdict:
+        return judge(value, interval, tolerance, slack) if sample.settled else "inconclusive"
 
     def validation(predicted: Prediction) -> Validation:
         verdicts = Tested(
-            verdict_on(predicted.cost, intervals.cost),
+            verdict_on(predicted.cost, intervals.cost, cost_slack),
             {
                 n: verdict_on(p.lead_time, intervals.lead_time[n])
                 for n, p in predicted.parts.items()
@@ -152,7 +163,7 @@ def put_to_test(
         summary, explanation = wording.UNSETTLED, ""
         if sample.settled:
             summary = wording.verdict_sentence(predicted, simulated.cost, verdicts, tolerance)
-            explanation = wording.cause_sentence(causes, simulated.cost)
+            explanation = wording.cause_sentence(causes, cost_slack + 1e-9 * simulated.cost.mean)
         return Validation(
             verdict=overall(verdicts.values()),
             summary=summary,

@@ -12,6 +12,7 @@ from ..model.figures import Result
 from ..simulation.intervals import estimates
 from ..simulation.orders import DELIVERED
 from ..simulation.sample import Sample
+from ..simulation.streams import HEAD
 
 Verdict = Literal["agrees", "differs", "inconclusive"]
 _Value = TypeVar("_Value")
@@ -31,12 +32,23 @@ class Tested(Result, Generic[_Value]):
         return [self.cost, *self.lead_time.values()]
 
 
-def judge(predicted: float, simulated: Estimate, tolerance: float) -> Verdict:
-    """Compare an interval with the band of ``tolerance`` around the prediction."""
-    low, high = predicted * (1 - tolerance), predicted * (1 + tolerance)
+def judge(predicted: float, simulated: Estimate, tolerance: float, slack: float = 0) -> Verdict:
+    """Compare an interval with the band of ``tolerance``, and ``slack``, around the prediction."""
+    reach = tolerance * predicted + slack
+    low, high = predicted - reach, predicted + reach
     if low <= simulated.low and simulated.high <= high:
         return "agrees"
     return "differs" if simulated.high < low or high < simulated.low else "inconclusive"
+
+
+def rounding(sample: Sample) -> tuple[float, float]:
+    """How far the clock's rounding alone may move the cost, and a lead time."""
+    chain = sample.chain
+    time = (HEAD + 2 * max(len(route.steps) for route in chain.routes)) / chain.ticks_per_unit
+    rates = (
+        j.weight * (j.part.delay_cost + j.inbound_rate + j.outbound_rate) for j in chain.journeys
+    )
+    return time * sum(rates), time
 
 
 def overall(verdicts: Iterable[Verdict]) -> Verdict:

@@ -41,13 +41,12 @@ def verdict_sentence(
     )
 
 
-def cause_sentence(causes: Mapping[str, Estimate], cost: Estimate) -> str:
-    """Which of the paper's assumptions costs most."""
-    # Rounding alone is no cause.
+def cause_sentence(causes: Mapping[str, Estimate], rounding: float) -> str:
+    """Which of the paper's assumptions costs most. What ``rounding`` explains is no cause."""
     clear = {
         name: cause
         for name, cause in causes.items()
-        if abs(cause.mean) > max(cause.half_width, 1e-7 * cost.mean)
+        if abs(cause.mean) > max(cause.half_width, rounding)
     }
     if not clear:
         return "None of the paper's assumptions has a cost that stands out from the noise."

@@ -7,7 +7,8 @@ from plants import first_plan, part, plant, two_parts, unstable
 from scipy.signal import lfilter
 
 from cellchain.simulation import replication, simulate
-from cellchain.simulation.pilot import correlation_length, mser5
+from cellchain.simulation.chain import Chain
+from cellchain.simulation.pilot import correlation_length, memory_of_the_loads, mser5
 
 
 def noise(*shape):
@@ -66,7 +67,7 @@ def test_growing_queues_are_flagged_though_every_load_is_below_one():
 @pytest.mark.parametrize("engine", ["simpy", "compiled"])
 @pytest.mark.parametrize("cap", ["_MOST_IN_PROGRESS", "_MOST_NUMBERS_HELD", "_LEAST_COOL_DOWN_CAP"])
 def test_each_cap_ends_a_run_and_loses_no_order(monkeypatch, engine, cap):
-    monkeypatch.setattr(replication, cap, 100)
+    monkeypatch.setattr(replication, cap, 1)
     monkeypatch.setattr(replication, "_COOL_DOWN_FACTOR", 0)
     instance = plant(part("A", 1, [("M", 0.5)], lead_time=300))
     result = simulate(
@@ -74,3 +75,23 @@ def test_each_cap_ends_a_run_and_loses_no_order(monkeypatch, engine, cap):
     )
     assert not result.settled
     assert result.parts["A"].lead_time.mean == pytest.approx(301, abs=0.3)
+
+
+def test_the_memory_of_an_m_m_1_queue_follows_from_its_load():
+    instance = two_parts(0.9)
+    assert memory_of_the_loads(Chain.of(instance, first_plan(instance))) == pytest.approx(180)
+
+
+def test_a_rare_part_with_long_operations_gets_its_warm_up_or_no_claim():
+    def outcome(share):
+        instance = plant(part("A", 1, [("M", 0.5)]), part("B", share, [("N", 0.7 / share)]))
+        return simulate(instance, first_plan(instance), replications=20, workers=1)
+
+    assert_near(outcome(0.005).parts["B"].lead_time, 140 / 0.3, 0.15)
+    assert not outcome(0.00005).settled
+
+
+def test_orders_on_the_road_are_no_backlog(monkeypatch):
+    monkeypatch.setattr(replication, "_MOST_IN_PROGRESS", 300)
+    instance = plant(part("A", 1, [("M", 0.5)], lead_time=1000))
+    assert simulate(instance, first_plan(instance), replications=2).settled

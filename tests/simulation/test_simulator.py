@@ -6,7 +6,7 @@ import tracemalloc
 import numpy as np
 import pytest
 from hypothesis import given, settings
-from plants import first_plan, part, plant, two_parts
+from plants import first_plan, fixed, part, plant, two_parts
 from scipy import stats
 from strategies import planned
 
@@ -129,3 +129,28 @@ def test_nothing_is_kept_for_every_order(tmp_path, monkeypatch, traced):
 
     run(orders=100, replications=2)
     assert peak(3 * short) < 1.3 * peak(short)
+
+
+@pytest.mark.parametrize("orders", [24_000, 26_000])
+def test_percentiles_do_not_fall_in_step_with_regular_demand(orders):
+    # One of A's orders in five waits for B; the other four take 0.01.
+    a = part("A", 5, [("M", fixed(0.01))], demand_cv=0, lead_time=0.05)
+    instance = plant(a, part("B", 1, [("M", fixed(0.15))], demand_cv=0))
+    found = run(instance, orders=orders, replications=2).parts["A"].percentiles
+    assert (found["50"].mean, found["90"].mean) == pytest.approx((0.06, 0.16))
+
+
+def test_too_few_replications_never_count_as_precise():
+    assert run(budget=100, precision=0.99).stopped == "budget"
+    assert run(budget=500_000, precision=1e-200).stopped == "budget"
+
+
+def test_heavy_tails_are_warned_of():
+    instance = plant(part("A", 0.1, [("M", {"mean": 1, "cv": 3, "shape": "lognormal"})]))
+    assert "Lognormal" in run(instance, replications=2).warnings[0]
+
+
+def test_a_machine_that_is_seldom_visited_gets_no_arrival_cv():
+    instance = plant(part("A", 1, [("M", 0.5)]), part("B", 0.001, [("N", 0.5)]))
+    machines = run(instance, replications=3).machines
+    assert (machines["M"].arrival_cv is None, machines["N"].arrival_cv is None) == (False, True)

@@ -73,6 +73,7 @@ def test_a_plan_that_does_not_settle_never_wins():
     plans = [apart.replace(cells={"M": 1, "N": 1}), apart]
     result = compare(instance, plans, workers=1)
     assert result.differences[0].low > 0
+    assert not result.differences[0].settled
     assert result.best is None
     assert "does not settle" in result.summary
 

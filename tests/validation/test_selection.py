@@ -4,6 +4,9 @@ import numpy as np
 import pytest
 from plants import first_plan, part, plant, two_parts
 
+from cellchain.simulation import Settings
+from cellchain.simulation.runner import Runner
+from cellchain.simulation.sampler import Sampler
 from cellchain.validation import select
 from cellchain.validation.selection import Contest
 
@@ -51,3 +54,28 @@ def test_a_spent_budget_voids_the_guarantee():
     selection = select(instance, plans, indifference=1e-5, budget=1_000_000, workers=1)
     assert selection.best is not None
     assert not selection.decided
+
+
+def test_a_part_that_a_replication_lacks_still_has_its_cost():
+    # "Slow" saves 1 on the price of a rare part, and loses 10 on its lateness.
+    offers = [
+        {"supplier": "Slow", "price": 9, "lead_time": 10},
+        {"supplier": "S", "price": 10, "lead_time": 0},
+    ]
+    instance = plant(part("A", 1, [("M", 0)]), part("Rare", 0.01, [("M", 0)]))
+    [common, rare], [supplier] = instance.parts, instance.suppliers
+    instance = instance.replace(
+        suppliers=[supplier, supplier.replace(name="Slow")],
+        parts=[common, rare.replace(offers=offers)],
+    )
+    slow = first_plan(instance)
+    fast = slow.replace(parts={**slow.parts, "Rare": slow.parts["A"]})
+    settings = Settings(orders=50, workers=1)
+    with Runner(settings) as runner:
+        sampler = Sampler(instance, settings, runner)
+        samples = sampler.begin([slow, fast])
+        sampler.extend(samples, 12)
+    assert [list(s.replication_costs()) for s in samples] == [
+        pytest.approx([19] * 12),
+        pytest.approx([10] * 12),
+    ]

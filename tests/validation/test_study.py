@@ -120,3 +120,15 @@ def test_nothing_is_recommended_where_nothing_settles():
 def test_bad_options_are_refused(bad):
     with pytest.raises(InputError, match=next(iter(bad)).replace("_", " ")):
         run(two_parts(), **bad)
+
+
+def test_a_baseline_gets_the_warm_up_that_it_needs():
+    # The sequential plan's supplier takes 5,000 gaps. Until its orders arrive, B has M to itself.
+    data = tempting_supplier().to_dict()
+    [a] = data["parts"]
+    a["offers"][0]["lead_time"], a["delay_cost"], a["due"] = 5000, 0.01, 0
+    b = part("B", 0.25, [("M", 1)], due=0.1, delay_cost=100, offers=a["offers"][1:])
+    study = run(Instance.from_dict(data | {"parts": [a, b]}), workers=1)
+    # A goes first, and waits 0.75 / 0.5; B waits 0.75 / (0.5 * 0.25). Nearly no time is below 0.1.
+    assert study.baselines["sequential"].plan.priority == ("A", "B")
+    assert_near(study.baselines["sequential"].cost, 100 + 50.025 + 110 + 690, 0.04)

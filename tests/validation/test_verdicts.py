@@ -135,3 +135,11 @@ def test_the_papers_model_differs_on_a_published_routing(shared):
     name = shared / "instances" / "vakharia-wemmerlov"
     result = validate(load_instance(f"{name}.json"), load_plan(f"{name}.plan.json"), precision=0.02)
     assert result.verdicts.cost == "differs"
+
+
+def test_rounding_at_the_due_date_is_no_difference():
+    shaft = part("A", 1, [("M", 0)], lead_time=0.1, delivery=fixed(0.2), due=0.3)
+    result = check(plant(shaft))
+    assert result.predicted.cost > result.simulated.cost.high
+    assert result.verdict == "agrees"
+    assert result.explanation.startswith("None of")
