@@ -16,10 +16,11 @@ from typing import Any
 
 import pandas as pd
 
+from cellchain.experiments import _reference
 from cellchain.experiments._harness import Row, launch, parser, save
 from cellchain.experiments._other_simulators import ciw_factory, plain_simpy, require_plain
 from cellchain.experiments._problems import solve
-from cellchain.model import Instance, Plan, generate, load_instance, load_plan
+from cellchain.model import Instance, Plan, generate
 from cellchain.simulation import simulate
 
 Case = tuple[Instance, Plan]
@@ -79,8 +80,7 @@ def against_ciw(case: Case, orders: int, seed: int) -> list[Row]:
 def load_case(folder: Path | None, name: str, generated: Instance) -> Case:
     if folder is None:
         return generated, solve(generated, method="sequential").plan
-    instance = load_instance(folder / f"{name}.json")
-    return instance, load_plan(folder / f"{name}.plan.json", instance)
+    return _reference.case(folder, name)
 
 
 def main(argv: list[str] | None = None) -> None:

@@ -89,7 +89,9 @@ def half_settled():
     """The comparison, as if its cheapest plan had not settled."""
     found = comparison()
     runs = [replace(s, settled=i != found.best) for i, s in enumerate(found.simulated)]
-    return replace(found, best=None, summary="Undecided.", simulated=tuple(runs))
+    pairs = [replace(d, settled=found.best not in (d.first, d.second)) for d in found.differences]
+    changes = {"simulated": tuple(runs), "differences": tuple(pairs)}
+    return replace(found, best=None, summary="Undecided.", **changes)
 
 
 def large():
