@@ -6,12 +6,12 @@ wall-clock seconds after compilation. The instances are generated at the paper's
 read from --instances: a folder of NAME.json files and a reference.json with their `paper` costs.
 """
 
-import json
 from collections.abc import Iterator
 from pathlib import Path
 
 import pandas as pd
 
+from cellchain.experiments import _reference
 from cellchain.experiments._harness import Row, launch, parser, save
 from cellchain.experiments._problems import number, solve
 from cellchain.model import InputError, Instance, generate, load_instance
@@ -64,13 +64,7 @@ def _generated(seed: int) -> dict[str, tuple[Instance, float | None]]:
 
 
 def _read(folder: Path) -> dict[str, tuple[Instance, float | None]]:
-    path = folder / "reference.json"
-    try:
-        costs = {name: float(row["paper"]) for name, row in json.loads(path.read_bytes()).items()}
-    except (OSError, ValueError, KeyError, TypeError, AttributeError) as error:
-        raise InputError(f"{path}: cannot read a paper cost for each name ({error})") from error
-    if not costs:
-        raise InputError(f"{path}: names no instance")
+    costs = _reference.figures(folder, "paper")
     return {name: (load_instance(folder / f"{name}.json"), cost) for name, cost in costs.items()}
 
 
