@@ -22,7 +22,7 @@ lint: $(VENV)/.lint
 # Pins every lower bound of pyproject.toml, in an environment of its own.
 test-oldest:
 	$(PYTHON) -m venv $(VENV)-oldest
-	grep -o '"[a-z0-9-]*>=[0-9.]*"' pyproject.toml | tr -d '"' | sed 's/>=/==/' > $(VENV)-oldest/pins.txt
+	grep -o '"[a-z][a-z0-9-]*>=[0-9.]*"' pyproject.toml | tr -d '"' | sed 's/>=/==/' > $(VENV)-oldest/pins.txt
 	$(VENV)-oldest/bin/python -m pip install --quiet -c $(VENV)-oldest/pins.txt --editable ".[test]"
 	NUMBA_CACHE_DIR=$(abspath $(VENV))-oldest/numba $(VENV)-oldest/bin/pytest -n 2 --dist worksteal
 

@@ -6,6 +6,7 @@ import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from types import FrameType
 
 from numba.core import event
 
@@ -96,19 +97,23 @@ class Run:
     def _noting_interrupts(self) -> Iterator[None]:
         """Note Ctrl-C as it comes: Numba may swallow the exception, or turn it into another."""
 
-        def note(*_: object) -> None:
-            self.interrupted = True
-            raise KeyboardInterrupt
-
-        in_main = threading.current_thread() is threading.main_thread()
-        if not in_main or signal.getsignal(signal.SIGINT) is not signal.default_int_handler:
+        handler = signal.getsignal(signal.SIGINT)
+        if threading.current_thread() is not threading.main_thread() or not callable(handler):
             yield
             return
+
+        def note(number: int, frame: FrameType | None) -> None:
+            try:
+                handler(number, frame)
+            except KeyboardInterrupt:
+                self.interrupted = True
+                raise
+
         signal.signal(signal.SIGINT, note)
         try:
             yield
         finally:
-            signal.signal(signal.SIGINT, signal.default_int_handler)
+            signal.signal(signal.SIGINT, handler)
 
 
 class Budget:

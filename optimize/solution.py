@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Literal
 
 from ..model import Plan
-from ..model.figures import Result, frame
+from ..model.figures import UNSAVED, Result, frame
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -16,7 +16,7 @@ class Step(Result):
 
     step: int
     cost: float
-    seconds: float = field(compare=False, metadata={"json": False})
+    seconds: float = field(compare=False, metadata=UNSAVED)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -47,8 +47,8 @@ class Solution(Result):
     interrupted: bool
     warnings: tuple[str, ...]
     history: tuple[Step, ...] = field(repr=False)
-    seconds: float = field(compare=False, metadata={"json": False})
-    alternatives: tuple[Plan, ...] = field(default=(), repr=False, metadata={"json": False})
+    seconds: float = field(compare=False, metadata=UNSAVED)
+    alternatives: tuple[Plan, ...] = field(default=(), repr=False, metadata=UNSAVED)
 
     def to_frame(self) -> "pd.DataFrame":
         """The history, with the columns ``step``, ``cost`` and ``seconds``."""

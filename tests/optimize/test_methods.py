@@ -89,9 +89,12 @@ def test_ctrl_c_returns_the_best_plan_so_far(method, swallowed):
             with suppress(*[KeyboardInterrupt] * swallowed):
                 signal.raise_signal(signal.SIGINT)
 
-    previous = signal.signal(signal.SIGINT, signal.default_int_handler)
+    def callers_own(*_):  # as the command line has
+        raise KeyboardInterrupt
+
+    previous = signal.signal(signal.SIGINT, callers_own)
     solution = optimize(generate(5), method=method, progress=progress)
-    assert signal.signal(signal.SIGINT, previous) is signal.default_int_handler
+    assert signal.signal(signal.SIGINT, previous) is callers_own
     assert (solution.interrupted, solution.status, len(calls)) == (True, "feasible", 3)
     assert solution.cost < evaluate(generate(5), rule_plan(generate(5))).cost
 
