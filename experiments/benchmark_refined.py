@@ -6,7 +6,6 @@ bottleneck loads from 0.5 to 0.9. Errors are in percent of the simulated cost, a
 standard error of that cost.
 """
 
-import json
 from pathlib import Path
 
 import numpy as np
@@ -14,9 +13,10 @@ import pandas as pd
 from scipy import stats
 
 from cellchain.analytic import evaluate
+from cellchain.experiments import _reference
 from cellchain.experiments._harness import Row, launch, parser, save, sweep
-from cellchain.model import InputError, Instance, Plan, generate, load_instance, load_plan
-from cellchain.optimize import optimize
+from cellchain.experiments._problems import solve
+from cellchain.model import Instance, Plan, generate
 from cellchain.simulation import simulate
 
 # The kind of instance, and the model under which its plan is the optimum.
@@ -33,7 +33,7 @@ def errors(instance: Instance, plan: Plan, simulated: float, standard_error: flo
 
 def generated(budget: int, kind: str, optimum: str, size: int, load: float, seed: int) -> Row:
     instance = generate(size, load=load, mixed=kind == "mixed", seed=seed)
-    plan = optimize(instance, model=optimum).plan
+    plan = solve(instance, model=optimum).plan
     found = simulate(instance, plan, seed=seed, precision=0.005, budget=budget, workers=1)
     standard_error = found.cost.half_width / stats.t.ppf(0.975, found.replications - 1)
     return errors(instance, plan, found.cost.mean, standard_error) | {"settled": found.settled}
@@ -41,17 +41,11 @@ def generated(budget: int, kind: str, optimum: str, size: int, load: float, seed
 
 def external(folder: Path) -> pd.DataFrame:
     """The plans of a reference set, against the costs that it gives for them."""
-    try:
-        reference = json.loads((folder / "reference.json").read_text(encoding="utf-8"))
-    except (OSError, ValueError) as error:
-        raise InputError(f"{folder}: cannot read reference.json: {error}") from error
-    rows = []
-    for name, known in reference.items():
-        if "simulated" in known:
-            instance = load_instance(folder / f"{name}.json")
-            plan = load_plan(folder / f"{name}.plan.json", instance)
-            row = errors(instance, plan, *known["simulated"]["cost"])
-            rows.append({"kind": "external", "optimum": "paper", "name": name} | row)
+    rows = [
+        {"kind": "external", "optimum": "paper", "name": name}
+        | errors(*_reference.case(folder, name), *simulated["cost"])
+        for name, simulated in _reference.figures(folder, "simulated").items()
+    ]
     return pd.DataFrame(rows)
 
 
