@@ -93,7 +93,7 @@ def draw(table: pd.DataFrame, path: Path) -> None:
         right.yaxis.set_major_formatter("{x:.0%}")
         right.set(title="Saving over the sequential plan", xlabel="Plant")
         right.set(xlim=(-0.5, len(plants) - 0.5))
-        right.legend(loc="upper center", bbox_to_anchor=(0.5, -0.15))
+        right.legend()
 
 
 def main(argv: list[str] | None = None) -> None:

@@ -109,7 +109,7 @@ def main(argv: list[str] | None = None) -> None:
         )
         right.set(xlabel="Study", ylabel="95% interval of the mean wait")
         right.use_sticky_edges = False
-        right.margins(y=0.25)
+        right.margins(y=0.35)
         right.legend(loc="upper left")
 
 

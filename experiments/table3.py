@@ -53,7 +53,7 @@ def search(instance: Instance, quick: bool, method: str, seed: int, limit: float
     }
 
 
-def simulated(instance: Instance, options: dict[str, Any], plan: object) -> Row:
+def simulated(instance: Instance, options: dict[str, Any], plan: object, **_: str) -> Row:
     result = simulate(instance, Plan.from_dict(plan), **options)
     return columns("simulated", result.cost, result.settled)
 
@@ -155,7 +155,8 @@ def main(argv: list[str] | None = None) -> None:
         runs = sweep(args.out, {"search": settings}, points, partial(search, instance, args.quick))
         best = runs.iloc[int(runs.cost.argmin())]
         measure = partial(simulated, instance, options | {"workers": args.workers}, best.plan)
-        real = sweep(args.out, {"simulate": [*settings, options, best.plan]}, [{}], measure)
+        inputs = {"simulate": [*settings, options, best.plan]}
+        real = sweep(args.out, inputs, [{"stage": "simulation"}], measure).set_index("stage")
         row = {"problem": instance.name, "parts": len(instance.parts)}
         row |= {"machines": len(instance.machines), "cells": instance.cells.count}
         rows.append(row | summary(runs) | {"predicted": best.cost, **real.astype(float).iloc[0]})
