@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 import matplotlib as mpl
+import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -49,8 +50,8 @@ def log_scale(axes: Axes, which: str) -> None:
 
 def dots(axes: Axes, x: Any, table: pd.DataFrame, column: str, **style: Any) -> None:
     """Plot the estimates in ``column`` with their intervals."""
-    mean = table[column]
-    spans = [mean - table[f"{column}_low"], table[f"{column}_high"] - mean]
+    mean, low, high = table[[column, f"{column}_low", f"{column}_high"]].to_numpy(float).T
+    spans = np.array([mean - low, high - mean])
     axes.errorbar(x, mean, spans, **{"fmt": "o", "markersize": 4, "capsize": 2, **style})
 
 

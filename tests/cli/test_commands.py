@@ -171,4 +171,8 @@ def test_engines_that_differ_fail_loudly(cellchain, monkeypatch):
 
     monkeypatch.setattr("cellchain.validation.validator.check_engines", differ)
     outcome = cellchain("validate plant.json plan.json --json")
-    assert (outcome.status, outcome.out, outcome.err) == (3, "", "Error: the engines differ\n")
+    assert (outcome.status, outcome.out, outcome.err.strip()) == (
+        3,
+        "",
+        "Error: the engines differ",
+    )

@@ -55,29 +55,28 @@ def test_the_plain_sequence_validates_the_papers_optimum():
     assert (study.selection, study.refined_validation, dict(study.baselines)) == (None, None, {})
 
 
-def test_simulation_alone_corrects_a_supplier():
-    instance, settings = tempting_supplier(), Settings(workers=1)
-    plan = first_plan(instance)
+def retuned(instance):
+    """The first plan's simulated cost, that plan retuned, and the saving expected of it."""
+    plan, settings = first_plan(instance), Settings(workers=1)
     with Runner(settings) as runner:
         sampler = Sampler(instance, settings, runner)
         [sample] = sampler.begin([plan])
         sampler.extend([sample], 20)
-    better, saving = retune(instance, plan, sample)
+    return sample.cost()[0], *retune(instance, plan, sample)
+
+
+def test_simulation_alone_corrects_a_supplier():
+    _, better, saving = retuned(tempting_supplier())
     assert better.parts["A"].supplier == "Fast"
     assert saving == pytest.approx(173.58 - 111.35, rel=0.05)
 
 
 def test_one_simulation_prices_other_transport_as_a_second_would():
-    instance, settings = generate(1, load=0.6), Settings(workers=1)
-    plan = first_plan(instance)
-    with Runner(settings) as runner:
-        sampler = Sampler(instance, settings, runner)
-        [sample] = sampler.begin([plan])
-        sampler.extend([sample], 20)
-    better, saving = retune(instance, plan, sample)
+    instance = generate(1, load=0.6)
+    before, better, saving = retuned(instance)
     after = simulate(instance, better, replications=20, workers=1).cost.mean
     assert saving > 0.05 * after
-    assert sample.cost()[0] - saving == pytest.approx(after, rel=0.004)
+    assert before - saving == pytest.approx(after, rel=0.004)
 
 
 def test_the_shortcut_for_poisson_demand_is_not_taken_silently(monkeypatch):

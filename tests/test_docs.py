@@ -1,0 +1,77 @@
+"""The manual's examples run, page by page in an empty folder, and its links lead somewhere."""
+
+import re
+import shlex
+import shutil
+from importlib import import_module
+from pathlib import Path
+
+import pytest
+
+from cellchain.cli import main
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+BLOCK = re.compile(r"^```(\w*)\n(.*?)^```", re.MULTILINE | re.DOTALL)
+# These set up a machine, which a test must not do.
+SET_UP = {"make", "pip", "python3", "source", "dask", "pytest"}
+each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+
+
+def shell(line):
+    program, *arguments = shlex.split(line, comments=True)
+    if program == "cp":
+        shutil.copy(*arguments)
+    elif program == "python":
+        assert (ROOT / arguments[0]).exists()
+    elif program == "cellchain":
+        if arguments[0] == "experiment" and arguments[1:]:  # too long; their quick forms have tests
+            arguments = [*arguments, "--help"]
+        with pytest.raises(SystemExit) as stop:
+            main(arguments)
+        assert not stop.value.code, line
+    else:
+        assert program in SET_UP, line
+
+
+@each_page
+def test_the_examples_run(page, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    names = {}
+    for language, code in BLOCK.findall(page.read_text(encoding="utf-8")):
+        assert language in {"python", "sh", "json", "text", "csv"}
+        if language == "python":
+            exec(compile(code, page.name, "exec"), names)
+        elif language == "sh":
+            for line in filter(None, code.replace("\\\n", " ").splitlines()):
+                shell(line)
+
+
+@each_page
+def test_the_links_lead_somewhere(page):
+    prose = BLOCK.sub("", page.read_text(encoding="utf-8"))
+    for path, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", prose):
+        target = page.parent / path if path else page
+        assert target.exists(), path
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", target.read_text(encoding="utf-8"), re.MULTILINE)
+            slugs = [re.sub(r"[^\w -]", "", text).lower().replace(" ", "-") for text in headings]
+            assert anchor in slugs, f"{path}#{anchor}"
+
+
+def test_the_readme_lists_every_page():
+    readme = PAGES[0].read_text(encoding="utf-8")
+    assert [page.name for page in PAGES[1:] if f"(docs/{page.name})" not in readme] == []
+
+
+@pytest.mark.parametrize(
+    "layer", ["model", "analytic", "optimize", "simulation", "validation", "report"]
+)
+def test_every_public_name_is_documented(layer):
+    module = import_module(f"cellchain.{layer}")
+    manual = "".join(
+        (ROOT / "docs" / name).read_text("utf-8") for name in ("python.md", "report.md")
+    )
+    for name in module.__all__:
+        assert f"`{name}`" in manual
+        assert getattr(module, name).__doc__
