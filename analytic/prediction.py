@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from ..model import Figures, MachineFigures, PartFigures
-from ..model.entities import mean_of
+from ..model.entities import work_of
 from ..model.figures import TERMS
 from ..model.journey import Journey
 
@@ -21,7 +21,7 @@ def mean_times(
     journey: Journey, picked_up: float, waits: Mapping[str, float], repairs: float = 0.0
 ) -> tuple[float, float, float]:
     """The mean c2, c3 and c4 that follow from the mean c1 and the waits: (3.9), (3.14), (3.16)."""
-    work = repairs + sum(mean_of(operation.time) for operation in journey.part.route)
+    work = repairs + work_of(journey.part)
     arrived = picked_up + journey.trip.mean
     produced = arrived + sum(waits.values()) + work + sum(journey.move_times)
     return arrived, produced, produced + journey.delivery.mean

@@ -3,12 +3,10 @@
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ..model import Instance
+from ..model.arrays import Floats, Ints
 from ..model.entities import mean_of
-
-Floats = NDArray[np.float64]
 
 
 def erlang_c(servers: int, offered: float) -> float:
@@ -55,7 +53,7 @@ class Queues:
                 residual[machine] *= erlang_c(count, offered) / (count * offered)
         return cls(work / servers, residual, np.ones_like(visits) if model == "printed" else visits)
 
-    def waits(self, levels: NDArray[np.int64]) -> Floats:
+    def waits(self, levels: Ints) -> Floats:
         """By part and machine, an order's mean wait (3.1). Level 0 is the highest."""
         own = np.zeros((levels.max() + 1, len(self.residual)))
         np.add.at(own, levels, self.load)

@@ -10,12 +10,12 @@ import numpy as np
 import pandas as pd
 from scipy.optimize import least_squares
 
-from cellchain.analytic.queues import Floats
 from cellchain.analytic.refined.constants import Constants
 from cellchain.analytic.refined.figures import Planned
 from cellchain.analytic.refined.lateness import lateness
 from cellchain.experiments._harness import Row, launch, parser, save, sweep
 from cellchain.model import Instance, Part, Plan, generate
+from cellchain.model.arrays import Floats
 from cellchain.model.entities import distribution_of
 from cellchain.model.journey import journeys
 from cellchain.optimize import optimize

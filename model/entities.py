@@ -154,3 +154,8 @@ def machine_loads(
         stretch = 1 + failures.repair / failures.uptime if failures else 1
         loads[machine.name] = math.fsum(work.get(machine.name, ())) * stretch / machine.servers
     return loads
+
+
+def work_of(part: Part) -> float:
+    """The mean time of all of a part's operations."""
+    return sum(mean_of(operation.time) for operation in part.route)

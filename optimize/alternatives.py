@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ..analytic.queues import Floats
 from ..model import Plan
+from ..model.arrays import Floats
 from .objective import Objective
 from .operators import Individual
 

@@ -5,9 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..analytic.queues import Floats
+from ..model.arrays import Floats, Ints
 from ..model.compiling import compiled
-from .shop import Ints
 
 Knot = Sequence[float]
 """Where a straight piece starts, the cost there, and its slope."""

@@ -11,9 +11,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..analytic.queues import Floats
+from ..model.arrays import Floats, Ints
 from ..model.compiling import compiled
-from .shop import Ints, Shop
+from .shop import Shop
 from .symmetry import first_image, symmetries
 
 TOLERANCE = 1e-9

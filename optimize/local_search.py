@@ -10,10 +10,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..analytic.queues import Floats
+from ..model.arrays import Floats, Ints
 from ..model.compiling import compiled
 from .curves import Curves, cost_at
-from .shop import Ints, Shop
+from .shop import Shop
 
 # In visits to a queue or a link. A call of this size takes some hundredths of a second.
 _WORK_PER_CALL = 4_000_000

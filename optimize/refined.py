@@ -9,13 +9,13 @@ from functools import cached_property, lru_cache
 
 import numpy as np
 
-from ..analytic.queues import Floats
 from ..analytic.refined import search as model
 from ..analytic.refined.times import cumulants
 from ..analytic.refined.transport import inbound_cumulants
 from ..model import Instance, Plan
+from ..model.arrays import Floats
 from ..model.compiling import compiled
-from ..model.entities import mean_of
+from ..model.entities import work_of
 from .curves import Curves, curves_of, through
 from .objective import Names, Objective, plan_of
 from .shop import Shop
@@ -33,7 +33,7 @@ class RefinedObjective(Objective):
     def __init__(self, instance: Instance) -> None:
         super().__init__(instance, "paper")
         self.tables = model.tables_of(instance)
-        self.work = np.array([sum(mean_of(o.time) for o in p.route) for p in instance.parts])
+        self.work = np.array([work_of(p) for p in instance.parts])
         self._moments = lru_cache(maxsize=256)(self._factory_moments)
         self._screen = lru_cache(maxsize=1)(self._stand_in)
 

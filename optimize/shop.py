@@ -5,12 +5,10 @@ from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from ..analytic.queues import Floats, Queues
+from ..analytic.queues import Queues
 from ..model import Instance
-
-Ints = NDArray[np.int64]
+from ..model.arrays import Floats, Ints
 
 
 class Shop(NamedTuple):

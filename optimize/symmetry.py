@@ -2,8 +2,7 @@
 
 import numpy as np
 
-from ..analytic.queues import Floats
-from .shop import Ints
+from ..model.arrays import Floats, Ints
 
 _MOST_CELLS = 16
 _MOST_KEPT = 200

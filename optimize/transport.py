@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from ..model import Choice, Instance, Part
-from ..model.entities import mean_of
+from ..model.entities import mean_of, work_of
 from .curves import Knot
 
 
@@ -98,7 +98,7 @@ def transports(instance: Instance) -> list[Transport]:
         for vehicle, trip in part.delivery_time.items():
             time = mean_of(trip)  # (3.16)
             outbound[vehicle] = Leg(time, weight * rates[vehicle] * time, (vehicle,))
-        work = sum(mean_of(operation.time) for operation in part.route)
+        work = work_of(part)
         return Transport(inbound, outbound, part.due - work, weight * part.delay_cost)
 
     return [transport(part) for part in instance.parts]

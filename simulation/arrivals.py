@@ -2,8 +2,9 @@
 
 import numpy as np
 
+from ..model.arrays import Floats, Ints
 from ..model.compiling import compiled
-from .chain import NEVER, Chain, Floats, Ints
+from .chain import NEVER, Chain
 from .orders import ARRIVED, Batch
 from .replication import Replication
 from .streams import HEAD

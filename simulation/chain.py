@@ -9,15 +9,12 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ..model import InputError, Instance, Machine, Plan
+from ..model.arrays import Floats, Ints
 from ..model.entities import mean_of
 from ..model.errors import quote
 from ..model.journey import Journey, journeys
-
-Ints = NDArray[np.int64]
-Floats = NDArray[np.float64]
 
 NEVER = 2**63 - 1
 # The longest mean time, in mean gaps between orders, that the clock holds with room to spare.

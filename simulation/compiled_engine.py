@@ -8,8 +8,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..model.arrays import Ints
 from ..model.compiling import compiled
-from .chain import NEVER, Chain, Ints
+from .chain import NEVER, Chain
 from .event_loop import (
     ARRIVES,
     FIELDS,

@@ -13,8 +13,9 @@ from typing import Any
 
 import numpy as np
 
+from ..model.arrays import Ints
 from ..model.compiling import compiled
-from .chain import NEVER, Ints
+from .chain import NEVER
 
 Records = np.ndarray[Any, Any]
 

@@ -10,7 +10,7 @@ import numpy as np
 from scipy.special import ndtri, stdtrit
 
 from ..model import Estimate
-from .chain import Floats
+from ..model.arrays import Floats
 
 
 def leave_one_out(totals: Floats) -> Floats:

@@ -6,7 +6,8 @@ from typing import Protocol
 
 import numpy as np
 
-from .chain import NEVER, Chain, Ints
+from ..model.arrays import Ints
+from .chain import NEVER, Chain
 from .streams import HEAD, PLACED, Key, PartStream
 
 # An order's times are one row: these columns, then the wait before each operation.

@@ -5,8 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..model.arrays import Floats
 from ..model.entities import distribution_of
-from .chain import Chain, Floats
+from .chain import Chain
 from .orders import DELIVERED
 from .replication import Replication
 from .runner import Runner

@@ -6,9 +6,9 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from ..model import Estimate, Figures, Instance, MachineFigures, PartFigures
+from ..model.arrays import Floats
 from ..model.entities import distribution_of
 from ..model.figures import TERMS, UNSAVED
-from .chain import Floats
 from .intervals import estimate, estimates, leave_one_out, percentiles
 from .orders import ARRIVED, DELIVERED, PICKED_UP, PRODUCED
 from .sample import Sample

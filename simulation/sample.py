@@ -5,8 +5,9 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from ..model import InputError
+from ..model.arrays import Floats
 from ..model.errors import quote
-from .chain import Chain, Floats
+from .chain import Chain
 from .intervals import leave_one_out
 from .orders import ARRIVED, DELIVERED, PRODUCED
 from .pilot import Pilot

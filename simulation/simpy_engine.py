@@ -5,7 +5,8 @@ from collections.abc import Generator
 
 import simpy
 
-from .chain import Chain, Ints
+from ..model.arrays import Ints
+from .chain import Chain
 from .orders import Batch
 from .simpy_machines import Dispatcher, Machine
 from .streams import PLACED

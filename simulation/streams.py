@@ -15,10 +15,10 @@ from typing import Any
 import numpy as np
 
 from ..model import Distribution, Machine
+from ..model.arrays import Floats, Ints
 from ..model.compiling import compiled
 from ..model.entities import distribution_of
 from ..model.journey import Journey
-from .chain import Floats, Ints
 
 # An order's inputs are one row: these columns, then the work of each operation.
 PLACED, TRIP_OUT, TRIP_BACK, DELIVERY, HEAD = range(5)

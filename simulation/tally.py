@@ -5,9 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..model.arrays import Floats, Ints
 from ..model.compiling import compiled
 from .arrivals import ArrivalGaps
-from .chain import Chain, Floats, Ints
+from .chain import Chain
 from .orders import ARRIVED, DELIVERED, PICKED_UP, PRODUCED
 from .replication import Replication
 from .streams import HEAD, PLACED, Key

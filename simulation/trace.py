@@ -5,8 +5,9 @@ from itertools import chain as in_turn
 
 import numpy as np
 
+from ..model.arrays import Ints
 from ..model.output import PathLike, write_csv
-from .chain import Chain, Ints
+from .chain import Chain
 from .orders import ARRIVED, DELIVERED, PICKED_UP, Batch
 from .replication import Replication
 from .streams import HEAD, PLACED

@@ -4,7 +4,7 @@ import numpy as np
 
 from ..analytic import Prediction
 from ..model import Estimate
-from ..simulation.chain import Floats
+from ..model.arrays import Floats
 from ..simulation.intervals import estimate
 from ..simulation.orders import ARRIVED, DELIVERED, PRODUCED
 from ..simulation.sample import Sample

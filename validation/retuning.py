@@ -12,8 +12,8 @@ from typing import Literal
 import numpy as np
 
 from ..model import Choice, Distribution, Instance, Part, Plan
+from ..model.arrays import Floats
 from ..model.entities import distribution_of
-from ..simulation.chain import Floats
 from ..simulation.sample import Sample
 from ..simulation.streams import same_quantile
 

@@ -13,9 +13,9 @@ from typing import TYPE_CHECKING, Unpack
 import numpy as np
 
 from ..model import InputError, Instance, Plan, limits
+from ..model.arrays import Floats
 from ..model.figures import Result, frame
 from ..simulation import Settings
-from ..simulation.chain import Floats
 from ..simulation.runner import Runner
 from ..simulation.sample import Sample
 from ..simulation.sampler import Sampler

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Unpack
 
+from ..analytic.evaluation import MODELS
 from ..model import Estimate, Instance, Plan
 from ..model.errors import require_one_of
 from ..model.figures import UNSAVED, Result, frame
@@ -98,7 +99,7 @@ def run(
         The fields of `cellchain.simulation.Settings`. ``replications`` and ``precision`` apply
         to the final estimate.
     """
-    require_one_of("model", model, ("refined", "paper", "printed"))
+    require_one_of("model", model, MODELS)
     require_shares(tolerance=tolerance, indifference=indifference)
     settings = Settings(**options)
 

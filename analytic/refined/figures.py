@@ -6,14 +6,14 @@ from typing import NamedTuple
 import numpy as np
 
 from ...model import Instance, Plan
+from ...model.arrays import Floats, Ints
 from ...model.entities import mean_of
 from ...model.journey import Journey, journeys
 from ..prediction import Prediction, part_figures, prediction
-from ..queues import Floats
 from .cautions import cautions
 from .factory import factory_times
 from .lateness import lateness, percentile
-from .network import Integers, Network, network_of
+from .network import Network, network_of
 from .times import cumulants, pickup_cumulants
 
 _PERCENTS = (50, 90, 95)
@@ -23,7 +23,7 @@ class Planned(NamedTuple):
     """A plan as arrays by part: its level, mean pickup, and cumulants of its travel and moves."""
 
     network: Network
-    levels: Integers
+    levels: Ints
     picked_up: Floats
     travel: Floats
 

@@ -11,9 +11,9 @@ import math
 
 import numpy as np
 
+from ...model.arrays import Floats, Ints
 from ...model.compiling import compiled
-from ..queues import Floats
-from .network import MOST_STEPS_BACK, Integers, Network, Records
+from .network import MOST_STEPS_BACK, Network, Records
 
 OWN = 3
 
@@ -117,7 +117,7 @@ def add_own_bursts(
 
 @compiled
 def add_shared_bursts(
-    network: Network, levels: Integers, stations: Records, memories: Floats, surplus: Floats
+    network: Network, levels: Ints, stations: Records, memories: Floats, surplus: Floats
 ) -> None:
     """Add the surplus from other flows that went through the same machine before.
 

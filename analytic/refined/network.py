@@ -7,11 +7,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...model import Instance
-from ..queues import Floats, erlang_c
+from ...model.arrays import Floats, Ints
+from ..queues import erlang_c
 from .constants import Constants
 from .times import cumulants, stretched
 
-Integers = NDArray[np.int64]
 Records = NDArray[Any]
 
 # These two limits keep the work linear in the size of the factory.
@@ -103,7 +103,7 @@ def network_of(instance: Instance, scatter: Floats) -> Network:
     return Network(steps, service, work, totals, machines, links, pairs, Constants())
 
 
-def _service(instance: Instance, machine: Integers) -> Floats:
+def _service(instance: Instance, machine: Ints) -> Floats:
     """Failures come as a Poisson process in working time, each with an exponential repair."""
     failures = [m.breakdowns for m in instance.machines]
     repair, often = np.array([(f.repair, 1 / f.uptime) if f else (0.0, 0.0) for f in failures]).T
@@ -120,7 +120,7 @@ def _raw_moments(times: Floats) -> Floats:
     return np.column_stack([m, v + m**2, t + 3 * m * v + m**3, fourth])
 
 
-def _last_visits(part: Integers, machine: Integers) -> Integers:
+def _last_visits(part: Ints, machine: Ints) -> Ints:
     seen: dict[tuple[int, int], int] = {}
     last = np.empty_like(part)
     for step, visit in enumerate(zip(part.tolist(), machine.tolist(), strict=True)):
@@ -128,7 +128,7 @@ def _last_visits(part: Integers, machine: Integers) -> Integers:
     return last
 
 
-def _never_busy(steps: Records, service: Floats, servers: Integers) -> Sequence[bool]:
+def _never_busy(steps: Records, service: Floats, servers: Ints) -> Sequence[bool]:
     """By machine, whether its only flow comes with gaps that always suffice for its fixed time."""
     flows = np.bincount(steps["machine"], minlength=len(servers))
     free = [False] * len(servers)
@@ -144,7 +144,7 @@ def _never_busy(steps: Records, service: Floats, servers: Integers) -> Sequence[
     return free
 
 
-def _links(part: Integers, machine: Integers) -> Records:
+def _links(part: Ints, machine: Ints) -> Records:
     lags = range(1, MOST_STEPS_BACK + 1)
     sources = [
         np.flatnonzero((part[lag:] == part[:-lag]) & (machine[lag:] != machine[:-lag]))
@@ -154,7 +154,7 @@ def _links(part: Integers, machine: Integers) -> Records:
     return records(source=source, target=source + np.repeat(lags, list(map(len, sources))))
 
 
-def _pairs(origin: Integers, destination: Integers) -> Records:
+def _pairs(origin: Ints, destination: Ints) -> Records:
     """All pairs of links that go the same way or, where there are many, an even sample."""
     ways: dict[tuple[int, int], list[int]] = {}
     for link, way in enumerate(zip(origin.tolist(), destination.tolist(), strict=True)):

@@ -18,10 +18,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ...model import Choice, Instance
+from ...model.arrays import Floats, Ints
 from ...model.compiling import compiled
-from ..queues import Floats
 from .factory import factory_times
-from .network import Integers, Network, network_of
+from .network import Network, network_of
 from .transport import Transport, cheapest_legs, choice_of, transport_of
 
 MOMENTS = 3
@@ -43,7 +43,7 @@ def tables_of(instance: Instance) -> Tables:
 
 
 @compiled
-def factory_moments(tables: Tables, levels: Integers, moments: Floats) -> None:
+def factory_moments(tables: Tables, levels: Ints, moments: Floats) -> None:
     """Fill each part's row with three cumulants of its time in the factory, without moves.
 
     ``levels`` holds each part's priority level, from 0 (the highest) to below the number of parts;

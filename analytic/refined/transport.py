@@ -6,10 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ...model import Choice, Distribution, Instance
+from ...model.arrays import Floats, Ints
 from ...model.compiling import compiled
-from ..queues import Floats
 from .lateness import lateness
-from .network import Integers
 from .times import cumulants, pickup_cumulants
 
 
@@ -29,9 +28,9 @@ class Transport(NamedTuple):
         By part: its due date, delay cost and weight.
     """
 
-    starts: Integers
+    starts: Ints
     legs: Floats
-    names: Integers
+    names: Ints
     parts: Floats
 
 

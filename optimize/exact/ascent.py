@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ...analytic.queues import Floats
+from ...model.arrays import Floats
 from ..objective import Objective
 
 

@@ -6,7 +6,7 @@ at each, the c-mu rule gives the best order.
 
 import numpy as np
 
-from ...analytic.queues import Floats
+from ...model.arrays import Floats
 from ..objective import Objective
 from ..run import Run
 from ..shop import Shop

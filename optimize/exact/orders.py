@@ -9,11 +9,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...analytic.queues import Floats
+from ...model.arrays import Floats, Ints
 from ...model.compiling import compiled
 from ..curves import Curves, cost_at
 from ..local_search import State, cobham, refresh, state_of
-from ..shop import Ints, Shop
+from ..shop import Shop
 
 MOST_PARTS = 22
 _WORK_PER_CALL = 20_000_000

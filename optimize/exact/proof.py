@@ -5,7 +5,7 @@ import math
 from contextlib import suppress
 from functools import partial
 
-from ...analytic.queues import Floats
+from ...model.arrays import Floats
 from .. import ga
 from ..layouts import TOLERANCE, Layouts
 from ..local_search import state_of

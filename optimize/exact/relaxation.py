@@ -10,11 +10,11 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ...analytic.queues import Floats
+from ...model.arrays import Floats, Ints
 from ..curves import Curves, curves_of, straight, through
 from ..local_search import State, improve, refresh, state_of
 from ..operators import Individual
-from ..shop import Ints, Shop
+from ..shop import Shop
 from .ascent import ascend
 from .branch import Branch
 

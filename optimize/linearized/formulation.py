@@ -9,9 +9,10 @@ from itertools import combinations, permutations, product
 
 import numpy as np
 
-from ...analytic.queues import Floats, Queues
+from ...analytic.queues import Queues
 from ...model import Part, Plan
-from ...model.entities import mean_of
+from ...model.arrays import Floats
+from ...model.entities import mean_of, work_of
 from ..objective import Objective, plan_of
 from ..transport import choice_of
 from .programme import Programme
@@ -39,7 +40,7 @@ class Formulation:
         self.queues = Queues.of(instance, model)
         self.lp = lp = Programme()
         # The solver's tolerances are absolute, so times are in units of a typical lead time.
-        self.unit = float(np.mean([self._work(part) for part in instance.parts]))
+        self.unit = float(np.mean([work_of(part) for part in instance.parts]))
         self.unit += float(np.mean([front[0].time for front in objective.fronts]))
         self.unit = self.unit or 1.0
 
@@ -67,10 +68,6 @@ class Formulation:
             for choice in self.choices
         )
         return plan_of(self.instance, order, values[self.cell].argmax(axis=1), choices)
-
-    @staticmethod
-    def _work(part: Part) -> float:
-        return sum(mean_of(operation.time) for operation in part.route)
 
     def _add_waits(self, machine: int) -> None:
         """The wait WT at each rank, from WT (1 - through + own) (1 - through) = residual (3.31)."""
@@ -131,7 +128,7 @@ class Formulation:
 
         ready = {key: max(time, offers[key[0]].lead_time / unit) for key, time in trips.items()}
         arrivals = [ready[key] + time for key, time in trips.items()]
-        work, shortest, longest = self._work(part) / unit, *_span(deliveries.values())
+        work, shortest, longest = work_of(part) / unit, *_span(deliveries.values())
         picked_up = lp.variable(*_span(ready.values()))
         arrived = lp.variable(*_span(arrivals))
         produced = lp.variable(min(arrivals) + work, max(arrivals) + work + self.longest[index])
