@@ -57,12 +57,15 @@ class _Path(NamedTuple):
 class Layouts:
     """The layouts of a shop, costed by their moves plus ``slopes`` times each part's move time.
 
-    ``spend`` is told of the work as it is done, and may raise to stop it.
+    ``spend`` is told of the work as it is done, and may raise to stop it. ``slopes`` is None where
+    move times do not matter at all. Slopes of 0 do not say that: the caller may price them later,
+    so layouts that differ in them are no mirror images.
     """
 
-    def __init__(self, shop: Shop, slopes: Floats, spend: Callable[[int], None]) -> None:
+    def __init__(self, shop: Shop, slopes: Floats | None, spend: Callable[[int], None]) -> None:
         self.shop, self.spend = shop, spend
-        flows = np.array([shop.flows(shop.weight), shop.flows(slopes)])
+        per_time = np.zeros(shop.parts) if slopes is None else slopes
+        flows = np.array([shop.flows(shop.weight), shop.flows(per_time)])
         moves = np.array([shop.move_cost, shop.move_time])
         steps = shop.flows(np.ones(shop.parts))
         linked = steps + steps.T > 0
@@ -77,7 +80,7 @@ class Layouts:
             linked[rows, columns].astype(np.int64),
             moves,
             shop.capacity,
-            symmetries(moves if slopes.any() else moves[:1]),
+            symmetries(moves[:1] if slopes is None else moves),
             np.zeros(len(self.placed) + 1),
         )
 

@@ -48,7 +48,7 @@ def search(instance: Instance, run: Run) -> None:
 
 def _settle(instance: Instance, shop: Shop, guess: list[int], run: Run) -> None:
     """Prove the least move cost. Among ties, give the first machines by name the first cells."""
-    layouts = Layouts(shop, np.zeros(shop.parts), Budget(run, "Proving", _PROOF_WORK).spend)
+    layouts = Layouts(shop, None, Budget(run, "Proving", _PROOF_WORK).spend)
     least = max(layouts.solve(guess), default=0.0)
     run.best = least, lambda: rule_plan(instance, layouts.best)
     with suppress(OutOfWork):  # too many ties to list: the first of those seen will do

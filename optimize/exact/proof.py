@@ -44,7 +44,9 @@ def search(objective: Objective, run: Run) -> None:
         elif shop.parts <= MOST_PARTS:
             _Proof(objective, run, best, budget).complete()
         elif shop.machines <= _MOST_MACHINES:
-            for moves in Layouts(shop, slopes, budget.spend).solve(best.cells):
+            # Only the least cost is wanted here, so move times that are not priced do not matter.
+            priced = slopes if slopes.any() else None
+            for moves in Layouts(shop, priced, budget.spend).solve(best.cells):
                 run.raise_bound(without_moves + moves)
     run.proved = _closed(run)
     if not run.proved:

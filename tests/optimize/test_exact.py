@@ -15,6 +15,7 @@ from cellchain.optimize import ga, optimize
 from cellchain.optimize.exact import proof
 from cellchain.optimize.exact.bounds import linear_bound
 from cellchain.optimize.exact.branch import Branch
+from cellchain.optimize.exact.relaxation import Relaxation
 from cellchain.optimize.layouts import Layouts
 from cellchain.optimize.objective import Objective
 from cellchain.optimize.run import Run
@@ -109,6 +110,17 @@ def test_symmetry_is_broken_only_where_both_matrices_allow():
     line = np.abs(np.subtract.outer(range(4), range(4))).astype(float)
     assert symmetries(np.array([line, 1 - np.eye(4)])).tolist() == [[3, 2, 1, 0]]
     assert len(symmetries(np.array([line, np.triu(line)]))) == 0
+
+
+def test_move_times_tell_cells_apart_even_where_their_multipliers_are_zero(monkeypatch):
+    """Every layout has three moves at a cost of 1, and only some have both parts on time."""
+    monkeypatch.setattr(Relaxation, "slopes", lambda *_: np.zeros(2))
+    instance = plant(
+        part("A", 0.1, [("M", 0), ("N", 0)], due=3, delay_cost=10),
+        part("B", 0.1, [("N", 0), ("M", 0), ("O", 0)], due=5, delay_cost=10),
+    )
+    cells = Cells(count=3, max_machines=1, move_time=[[0, 9, 2], [9, 0, 0], [2, 0, 0]], move_cost=1)
+    check_proof(instance.replace(cells=cells), "paper")
 
 
 def test_past_its_reach_it_gives_a_bound_and_says_so(monkeypatch):
