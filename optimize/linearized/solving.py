@@ -5,6 +5,7 @@ from collections.abc import Callable
 
 from ...analytic import evaluate
 from ...model import InputError, Plan
+from ..ga import Memetic, first_guess
 from ..objective import Objective
 from ..rules import rule_plan
 from ..run import OutOfTime, Run
@@ -18,6 +19,7 @@ _GAP = 1e-6
 # HiGHS tells of a plan only when it stops, so a short first round leaves one for Ctrl-C to return.
 _NODE_LIMITS = (1, None)
 _GRACE = 1.0
+_RIVAL_STALL, _RIVAL_WORK = 12, 2e7
 
 
 def search(objective: Objective, run: Run, model: str) -> None:
@@ -37,8 +39,9 @@ def search(objective: Objective, run: Run, model: str) -> None:
 
     offer(rule_plan(instance))
     run.raise_bound(0.0)
+    rival = _rival_cost(objective, run)
     formulation = Formulation(objective, model)
-    unit = (objective.curves.floor() or run.cost or 1.0) / 1000
+    unit = (objective.curves.floor() or rival or 1.0) / 1000
     arguments = formulation.lp.arguments(unit)
 
     def waiting() -> None:
@@ -50,6 +53,7 @@ def search(objective: Objective, run: Run, model: str) -> None:
         options = {"mip_rel_gap": _GAP / 10, "time_limit": max(limit - run.seconds, 0.0)}
         return ask(arguments | {"options": options | ({"node_limit": nodes} if nodes else {})})
 
+    claimed, refuted = 0.0, False
     run.warnings.append("HiGHS found no plan. The one given follows simple rules.")
     try:
         with highs(waiting) as ask:
@@ -60,20 +64,34 @@ def search(objective: Objective, run: Run, model: str) -> None:
                     run.warnings.clear()
                     run.record()
                     if math.isfinite(bound := result["mip_dual_bound"] * unit):
-                        run.raise_bound(bound)
+                        claimed = max(claimed, bound)
+                    least = min(rival, run.cost)
+                    refuted = claimed > least + _GAP / 2 * max(least, unit)
+                    run.bound = 0.0 if refuted else min(claimed, least)
                 if result["status"] == 0:
                     break
     except SolverDied:
         run.check()
         run.warnings.append("The process of HiGHS ended early; it may have run out of memory.")
         return
-    bound = run.bound or 0.0
-    if bound > run.cost + _GAP * max(run.cost, unit):
-        run.bound = 0.0
-        run.warnings.append("HiGHS gave a bound above the cost of a plan, so it was dropped.")
-    elif bound >= run.cost - _GAP * max(run.cost, unit):
+    if refuted:
+        run.warnings.append(
+            "HiGHS gave a bound above the cost of a plan, so it was dropped. Use the method exact."
+        )
+    elif (run.bound or 0.0) >= run.cost * (1 - _GAP):
         run.proved = True
     elif result["status"] == 1:
         raise OutOfTime
     else:
         run.warnings.append("The numbers are too uneven for HiGHS to finish its proof.")
+
+
+def _rival_cost(objective: Objective, run: Run) -> float:
+    """The cost of a plan from a short memetic search, which serves only to test HiGHS's bounds.
+
+    With loads near 100% or very uneven costs, its tolerances can make it cut off the best plan.
+    """
+    memetic = Memetic(objective.shop, objective.screen, lambda _, __, cost: cost, run.check, seed=0)
+    for _ in memetic.evolve(first_guess(objective), _RIVAL_STALL, _RIVAL_WORK):
+        pass
+    return memetic.archive[0].cost

@@ -1,17 +1,20 @@
 """The paper's linearisation has the optimum of the model that it linearises."""
 
 import subprocess
+from contextlib import nullcontext
 
 import pytest
 from brute_force import optimum
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from plants import part, plant
 from scipy.optimize import milp
 from strategies import instances
 
 from cellchain.analytic import evaluate
-from cellchain.model import InputError, generate
+from cellchain.model import Cells, InputError, generate
 from cellchain.optimize import optimize
+from cellchain.optimize.linearized import solving
 from cellchain.optimize.linearized.formulation import Formulation, variables
 from cellchain.optimize.objective import Objective
 
@@ -44,6 +47,33 @@ def test_proves_the_optimum_and_prints_nothing(capfd):
     assert (solution.status, solution.warnings) == ("optimal", ())
     assert solution.bound == solution.cost == pytest.approx(optimum(instance))
     assert capfd.readouterr() == ("", "")
+
+
+def test_a_proof_that_cuts_off_the_best_plan_is_not_believed(monkeypatch):
+    """The solver is made to lose every order with A first, as its tolerances can make it do."""
+    # The plan by rule puts B first too, since it is due first.
+    instance = plant(part("A", 0.2, [("M", 1)], due=0.1, delay_cost=3), part("B", 0.6, [("M", 1)]))
+    a_first = Formulation(Objective(instance, "paper"), "paper").rank[0][0]
+
+    def faulty(request):
+        request["bounds"].ub[a_first] = 0
+        return dict(milp(**request))
+
+    monkeypatch.setattr(solving, "highs", lambda waiting: nullcontext(faulty))
+    solution = optimize(instance, method="linearized")
+    assert solution.cost > optimum(instance)
+    assert (solution.status, solution.bound) == ("feasible", 0)
+    assert "dropped" in solution.warnings[0]
+
+
+def test_a_hard_due_date_does_not_widen_the_gap_that_counts_as_closed(monkeypatch):
+    """The plan by rule is late at a huge cost, and moves are all that the others pay for."""
+    monkeypatch.setattr(solving, "highs", lambda waiting: nullcontext(lambda r: dict(milp(**r))))
+    times, costs = [[0, 9, 3], [2, 0, 3], [2, 1, 0]], [[0, 0, 2], [9, 0, 0], [0, 3, 0]]
+    cells = Cells(count=3, max_machines=1, move_time=times, move_cost=costs)
+    instance = plant(part("A", 0.001, [("M", 0), ("O", 0), ("N", 0.01)], due=10, delay_cost=1e12))
+    instance = instance.replace(cells=cells)
+    assert optimize(instance, method="linearized").bound == optimum(instance) == 0
 
 
 def test_refuses_a_model_that_would_not_fit_and_states_its_size():
