@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 from ..model import Estimate, Figures, Instance, Plan
 from ..model.figures import amount
+from ..report.notation import percent
 from .console import say, table
 
 if TYPE_CHECKING:
@@ -27,7 +28,7 @@ _MOST_WAITS = 30
 def instance(plant: Instance, sizes: Mapping[str, int]) -> None:
     counts = ", ".join(f"{kind}: {count}" for kind, count in sizes.items())
     say(f"{plant.name or 'Instance'} ({counts}, cells: {plant.cells.count})")
-    loads = [(name, f"{load:.1%}") for name, load in plant.loads().items()]
+    loads = [(name, percent(load)) for name, load in plant.loads().items()]
     table("Machines", ["Machine", "Load"], loads)
 
 
@@ -45,7 +46,7 @@ def simulation(simulated: Simulation) -> None:
 
 def solution(found: Solution) -> None:
     _plan(found.plan)
-    proof = "" if found.bound is None else f" No plan costs less than {amount(found.bound)}."
+    proof = "" if found.bound is None else f" The lower bound is {amount(found.bound)}."
     say(
         f"The {found.model} model puts this plan's cost at {amount(found.cost)} "
         f"({found.status}; {found.method}, {found.seconds:.1f} s).{proof}",
@@ -82,14 +83,14 @@ def comparison(result: Comparison, names: Sequence[str]) -> None:
     say(result.summary, "bold")
 
 
-def _cell(value: float | Estimate | None, percent: bool = False) -> str:
+def _cell(value: float | Estimate | None, share: bool = False) -> str:
     if value is None:
         return ""
     if not isinstance(value, Estimate):
-        return f"{value:.1%}" if percent else amount(value)
+        return percent(value) if share else amount(value)
     reach = max(value.high - value.mean, value.mean - value.low)
-    if percent:
-        return f"{value.mean:.1%} ± {reach:.1%}"
+    if share:
+        return f"{percent(value.mean)} ± {percent(reach)}"
     if reach <= 1e-9 * abs(value.mean):
         return amount(value.mean)
     return f"{amount(value.mean)} ± {amount(float(f'{reach:.2g}'))}"
@@ -116,7 +117,7 @@ def _figures(figures: Figures[Any]) -> None:
     table("Mean times", ["Part", "Lead time", "Wait", "Tardiness"], times)
     _service(figures)
     machines = [
-        [name, _cell(machine.utilization, percent=True), _cell(machine.arrival_cv)]
+        [name, _cell(machine.utilization, share=True), _cell(machine.arrival_cv)]
         for name, machine in figures.machines.items()
     ]
     shown = 3 if any(row[2] for row in machines) else 2
@@ -126,7 +127,7 @@ def _figures(figures: Figures[Any]) -> None:
 
 def _service(figures: Figures[Any]) -> None:
     rows = [
-        (name, _cell(part.on_time, percent=True), *map(_cell, (part.percentiles or {}).values()))
+        (name, _cell(part.on_time, share=True), *map(_cell, (part.percentiles or {}).values()))
         for name, part in figures.parts.items()
         if part.on_time is not None
     ]

@@ -1,10 +1,15 @@
 """An external reference set: a folder of NAME.json, NAME.plan.json and reference.json."""
 
+import argparse
 import json
 from pathlib import Path
 from typing import Any
 
 from cellchain.model import InputError, Instance, Plan, load_instance, load_plan
+
+
+def add_flag(flags: argparse.ArgumentParser) -> None:
+    flags.add_argument("--instances", type=Path, metavar="DIR", help="an external reference set")
 
 
 def figures(folder: Path, key: str) -> dict[str, Any]:

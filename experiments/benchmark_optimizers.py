@@ -22,7 +22,7 @@ _LINEARIZED_LIMIT = 300.0
 
 def main(argv: list[str] | None = None) -> None:
     flags = parser("benchmark_optimizers", __doc__)
-    flags.add_argument("--instances", type=Path, metavar="DIR", help="in place of generated ones")
+    _reference.add_flag(flags)
     flags.add_argument("--only", nargs="+", metavar="NAME", help="instances, such as size-09")
     flags.add_argument("--seeds", type=number(int, 1), default=10, help="runs of ga on each")
     flags.add_argument("--time-limit", type=number(float, 0.1), default=60.0, help="for exact")

@@ -69,7 +69,7 @@ def summary(plans: pd.DataFrame) -> pd.DataFrame:
 
 def main(argv: list[str] | None = None) -> None:
     flags = parser("benchmark_refined", __doc__)
-    flags.add_argument("--instances", type=Path, help="folder of an external reference set")
+    _reference.add_flag(flags)
     args = flags.parse_args(argv)
     tables = [external(args.instances)] if args.instances else []
 

@@ -29,7 +29,7 @@ def timed_run(source: str, folder: Path, *flags: str) -> float:
 
 def main(argv: list[str] | None = None) -> None:
     flags = parser("benchmark_run", __doc__)
-    flags.add_argument("--instances", type=Path, help="folder of an external reference set")
+    _reference.add_flag(flags)
     args = flags.parse_args(argv)
 
     references = {}

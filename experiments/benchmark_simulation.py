@@ -85,7 +85,7 @@ def load_case(folder: Path | None, name: str, generated: Instance) -> Case:
 
 def main(argv: list[str] | None = None) -> None:
     flags = parser("benchmark_simulation", __doc__)
-    flags.add_argument("--instances", type=Path, help="a folder with size-12 and large, and plans")
+    _reference.add_flag(flags)
     args = flags.parse_args(argv)
     if args.quick:
         case = large = load_case(None, "", generate(1, load=0.5, seed=args.seed))

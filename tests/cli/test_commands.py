@@ -176,3 +176,11 @@ def test_engines_that_differ_fail_loudly(cellchain, monkeypatch):
         "",
         "Error: the engines differ",
     )
+
+
+def test_nearly_all_on_time_is_not_printed_as_all(cellchain):
+    # One order in 22,000 is late.
+    instance = plant(part("A", 0.5, [("M", 1)], due=20))
+    save_instance(instance, "safe.json")
+    save_plan(first_plan(instance), "safe.plan.json")
+    assert ">99.9%" in cellchain("evaluate safe.json safe.plan.json --model refined").out
