@@ -1,6 +1,7 @@
 """The terminal: users' text as it was typed, tables, progress bars and JSON."""
 
 import json
+import os
 import re
 import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -8,7 +9,7 @@ from contextlib import contextmanager
 from typing import Any
 
 from rich import box
-from rich.console import Console
+from rich.console import Console, RenderableType
 from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn
 from rich.table import Column, Table
 from rich.text import Text
@@ -25,7 +26,7 @@ def printable(text: str) -> str:
 
 def say(text: str, style: str = "") -> None:
     """Print a paragraph."""
-    _console().print(Text(printable(text), style))
+    _print(Text(printable(text), style))
 
 
 def table(title: str, header: Sequence[str], rows: Iterable[Sequence[str]], text: int = 1) -> None:
@@ -38,7 +39,7 @@ def table(title: str, header: Sequence[str], rows: Iterable[Sequence[str]], text
     for row in rows:
         grid.add_row(*map(Text, row))
     say(title, "bold")
-    _console().print(grid, "")
+    _print(grid, "")
 
 
 def show(result: Any, as_json: bool, view: Callable[[Any], None]) -> None:
@@ -53,11 +54,14 @@ def show(result: Any, as_json: bool, view: Callable[[Any], None]) -> None:
 
 def note(text: str) -> None:
     """Tell the user something that is no part of the result."""
-    print(printable(text), file=sys.stderr)
+    if sys.stderr.isatty():
+        Console(stderr=True).print(Text(printable(text)))
+    else:
+        print(printable(text), file=sys.stderr)
 
 
 def print_json(data: object) -> None:
-    print(json.dumps(data, indent=2, allow_nan=False))
+    _write(json.dumps(data, indent=2, allow_nan=False) + "\n")
 
 
 @contextmanager
@@ -77,5 +81,16 @@ def progress_bar() -> Iterator[Callable[[str, float], None]]:
         yield lambda stage, done: bar.update(task, description=stage, completed=done, total=1.001)
 
 
-def _console() -> Console:
-    return Console(width=None if sys.stdout.isatty() else _PIPE_WIDTH, highlight=False)
+def _print(*things: RenderableType) -> None:
+    console = Console(width=None if sys.stdout.isatty() else _PIPE_WIDTH, highlight=False)
+    with console.capture() as captured:
+        console.print(*things)
+    _write(captured.get())
+
+
+def _write(text: str) -> None:
+    try:
+        print(text, end="", flush=True)
+    except BrokenPipeError:
+        # The reader, such as `head`, has seen enough. The files must still be written.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -48,13 +49,28 @@ def outputs(command: str, folder: Path | None, options: dict[str, Any]) -> list[
     return paths
 
 
-def save(result: Any, folder: Path | None) -> None:
+def save(command: str, result: Any, folder: Path | None) -> None:
     """Write the report and the tables, if a folder was given."""
     if folder is not None:
         from .. import report
+        from ..report.folder import left_by_others
 
         report.save(result, folder)
         note(f"Wrote {folder / 'report.html'} and the tables beside it")
+        if stale := ", ".join(path.name for path in left_by_others(command, folder)):
+            note(f"Warning: these files there are not part of this result: {stale}")
+
+
+def spare_filled_template(example: "Instance", target: Path) -> None:
+    """Refuse to put an example over a template that the user has since filled in."""
+    from ..model import InputError, load_instance
+
+    tables = target / "parts.csv"
+    if tables.exists() or (target.is_file() and target.stat().st_size):
+        with suppress(InputError):
+            if load_instance(target) == example:
+                return
+        raise InputError(f"{target}: holds other data; add --force to replace it")
 
 
 def _obstacle(target: Path) -> str | None:

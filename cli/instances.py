@@ -80,6 +80,9 @@ def convert(
     target: Annotated[
         str, Argument(metavar="TO", help="A .json or .xlsx file; with no extension, a CSV folder.")
     ],
+    force: Annotated[
+        bool, Option("--force", help="Let an example replace a different instance.")
+    ] = False,
     encoding: flags.Encoding = None,
     json: flags.Json = False,
 ) -> None:
@@ -87,6 +90,8 @@ def convert(
     from ..model import save_instance
 
     plant, _ = files.load(source, encoding, [], [Path(target)])
+    if source.startswith("example:") and not force:
+        files.spare_filled_template(plant, Path(target))
     save_instance(plant, target)
     note(f"Wrote {target}")
     if json:

@@ -43,7 +43,7 @@ def run(
             **options,
         )
     show(study, json, views.study)
-    save(study, out)
+    save("run", study, out)
 
 
 def evaluate(
@@ -133,7 +133,7 @@ def validate(
     with progress_bar() as options["progress"]:
         result = validation.validate(plant, decisions, model=model, tolerance=tolerance, **options)
     show(result, json, views.validation)
-    save(result, out)
+    save("validate", result, out)
     if strict and result.verdict != "agrees":
         raise Exit(1)
 
@@ -155,4 +155,4 @@ def compare(
     with progress_bar() as options["progress"]:
         comparison = validation.compare(plant, decisions, **options)
     show(comparison, json, lambda result: views.comparison(result, plans))
-    save(comparison, out)
+    save("compare", comparison, out)

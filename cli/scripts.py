@@ -14,7 +14,8 @@ def experiment(context: Context) -> None:
     """Run an experiment or a lesson by NAME; with no name, list them."""
     arguments = context.args
     folder = Path(experiments.__file__).parent
-    scripts = {path.stem: path for path in sorted(folder.glob("[!_]*.py"))}
+    paths = sorted(folder.glob("[!_]*.py"), key=lambda path: ("lesson" not in path.stem, path))
+    scripts = {path.stem: path for path in paths}
     if arguments in ([], ["--help"], ["--json"]):
         # Read, not imported: importing them all would take seconds.
         titles = {
@@ -31,5 +32,7 @@ def experiment(context: Context) -> None:
     from ..model.errors import require_one_of
 
     name = arguments[0].replace("-", "_")
+    if len(matches := [script for script in scripts if script.startswith(name)]) == 1:
+        [name] = matches
     require_one_of("experiment", name, scripts)
     import_module(f"{experiments.__name__}.{name}").main(arguments[1:])

@@ -80,7 +80,8 @@ def comparison(result: Comparison, names: Sequence[str]) -> None:
     ]
     table("Differences (the intervals hold all together)", ["Plans", "Cost"], differences)
     _method(result.simulated[0])
-    say(result.summary, "bold")
+    best = "" if result.best is None else f" That is {names[result.best]}."
+    say(result.summary + best, "bold")
 
 
 def _cell(value: float | Estimate | None, share: bool = False) -> str:
@@ -196,7 +197,8 @@ def _conclusions(results: Sequence[Validation]) -> None:
     )
     say("")
     for result in results:
-        say(f"Verdict: {result.verdict}. {result.summary}")
+        say(f"Verdict on the {result.predicted.model} model: {result.verdict}.", "bold")
+        say(result.summary)
     say(first.explanation)
     say("")
 

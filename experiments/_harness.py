@@ -47,7 +47,8 @@ def save(frame: pd.DataFrame, path: Path, *, show: bool = True) -> None:
     write_csv(path, frame_rows(frame))
     print(f"\n{path}")
     if show:
-        print(frame.to_string(index=False, max_rows=60, float_format="{:.6g}".format))
+        shown = frame.round(12)
+        print(shown.to_string(index=False, max_rows=60, float_format="{:.6g}".format, na_rep=""))
 
 
 def sweep(

@@ -78,10 +78,7 @@ def simulation_options(args: argparse.Namespace) -> dict[str, Any]:
 
 def solve(instance: Instance, **options: Any) -> Solution:
     """`optimize`, except that Ctrl-C stops the script: a sweep must not keep half a search."""
-    solution = optimize(instance, **options)
-    if solution.interrupted:
-        raise KeyboardInterrupt
-    return solution
+    return optimize(instance, catch_interrupt=False, **options)
 
 
 def seed_of(*numbers: int) -> int:

@@ -28,11 +28,10 @@ def optimize(
     seed: int = 0,
     time_limit: float | None = None,
     settings: GASettings | None = None,
+    catch_interrupt: bool = True,
     progress: Progress = silent,
 ) -> Solution:
     """Find a plan that is cheap under an analytic model.
-
-    Ctrl-C ends the search and returns the best plan so far, with ``interrupted`` set.
 
     Parameters
     ----------
@@ -46,11 +45,16 @@ def optimize(
         by itself.
     settings
         Overrides the parameters of "paper-ga".
+    catch_interrupt
+        Whether Ctrl-C returns the best plan so far, with ``interrupted`` set, or is raised. A
+        script that searches in a loop wants it raised.
     """
     _check(method, model, seed, time_limit, settings)
     run = Run(seed, time_limit, progress)
     with run.stoppable():
         _search(instance, method, model, settings or GASettings(), run)
+    if run.interrupted and not catch_interrupt:
+        raise KeyboardInterrupt
     if time_limit is not None and run.compiling > 1:
         run.warnings.append(
             f"Compiling took {run.compiling:.0f} s, which did not count against the time limit."

@@ -28,6 +28,12 @@ def paths_of(command: str, folder: Path) -> list[Path]:
     return [folder / name for name in ("report.html", "result.json", *plan, *tables)]
 
 
+def left_by_others(command: str, folder: Path) -> list[Path]:
+    """The files in ``folder`` that only another command writes, and so describe another result."""
+    others = {path for other in _TABLES for path in paths_of(other, folder)}
+    return sorted(path for path in others - set(paths_of(command, folder)) if path.exists())
+
+
 def save(result: "Study | Validation | Comparison", folder: PathLike) -> None:
     """Write report.html, result.json and the CSV tables; for a study, also its plan and a workbook.
 

@@ -93,7 +93,7 @@ def compare(instance: Instance, plans: Sequence[Plan], **options: Unpack[Options
     best = _best(differences, simulated)
     return Comparison(
         best=best,
-        summary=_summary(best, simulated),
+        summary=_summary(best, simulated, differences),
         differences=differences,
         simulated=simulated,
         warnings=tuple(f"Plan {i}: {text}" for i, s in enumerate(simulated) for text in s.warnings),
@@ -123,18 +123,32 @@ def _excess(samples: Sequence[Sample], settings: Settings) -> float:
     return float(max(ratios, default=0))
 
 
+def _leads(plan: int, differences: Sequence[Difference]) -> list[Estimate]:
+    """How much more each other plan costs than ``plan``."""
+    return [
+        d if d.first == plan else Estimate(-d.mean, -d.high, -d.low)
+        for d in differences
+        if plan in (d.first, d.second)
+    ]
+
+
 def _best(differences: Sequence[Difference], simulated: Sequence[Simulation]) -> int | None:
     best = min(range(len(simulated)), key=lambda index: simulated[index].cost.mean)
-    leads = [
-        d.low if d.first == best else -d.high for d in differences if best in (d.first, d.second)
-    ]
-    clear = min(leads) > _ROUNDING * simulated[best].cost.mean
+    clear = (
+        min(lead.low for lead in _leads(best, differences)) > _ROUNDING * simulated[best].cost.mean
+    )
     return best if clear and simulated[best].settled else None
 
 
-def _summary(best: int | None, simulated: Sequence[Simulation]) -> str:
+def _summary(
+    best: int | None, simulated: Sequence[Simulation], differences: Sequence[Difference]
+) -> str:
     if best is not None:
-        return f"Plan {best} is the cheapest, at a cost of {interval(simulated[best].cost)}."
+        sentence = f"Plan {best} is the cheapest, at a cost of {interval(simulated[best].cost)}."
+        lead = min(
+            _leads(best, [d for d in differences if d.settled]), key=lambda e: e.mean, default=None
+        )
+        return sentence + (f" The next costs {interval(lead)} more." if lead else "")
     if not min(simulated, key=lambda simulation: simulation.cost.mean).settled:
         return "Undecided: the plan that looks cheapest does not settle, so its cost is not known."
     return (

@@ -23,8 +23,8 @@ if TYPE_CHECKING:
     import pandas as pd
 
 _NOT_RETUNED = (
-    "Demand is not Poisson, so one simulation of the factory cannot price other suppliers and "
-    "vehicles. The candidates keep those that their models chose."
+    "Demand is not Poisson, so suppliers and vehicles were chosen by the models alone. Simulation "
+    "chose among their plans, but did not improve them."
 )
 _UNDECIDED = (
     "The selection spent its budget before it could tell the best plans apart. It took the one "
@@ -104,17 +104,15 @@ def run(
     settings = Settings(**options)
 
     def search(method: str, under: str) -> Solution:
-        solution = optimize(
+        return optimize(
             instance,
             method=method,
             model=under,
             seed=settings.seed,
             time_limit=time_limit,
+            catch_interrupt=False,
             progress=settings.progress,
         )
-        if solution.interrupted:
-            raise KeyboardInterrupt
-        return solution
 
     with Runner(settings) as runner:
         sampler = Sampler(instance, settings, runner)

@@ -33,8 +33,8 @@ def verdict_sentence(
         return f"{model} differs from simulation by more than {band} in {which}. {costs}"
     if which := _figures(verdicts, "inconclusive"):
         return (
-            f"The check is inconclusive: simulation cannot tell whether the {predicted.model} "
-            f"model is within {band} for {which}. {costs}"
+            f"Simulation cannot tell whether the {predicted.model} model is within {band} for "
+            f"{which}; more replications may decide it. {costs}"
         )
     return (
         f"{model} agrees with simulation to within {band} in the cost and every lead time. {costs}"

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from ..errors import InputError, Location, quote, unknown
 from ..text import log
 from . import headings, layout
-from .layout import MOVES, SETTINGS, Book, Sheet, Table, key
+from .layout import MOVES, PLAN_PARTS, ROUTES, SETTINGS, Book, Sheet, Table, key
 from .values import CellError, Unusable, Value, as_number, as_text, is_number, marks_of
 
 _SETTINGS = {key(name): name for name in layout.TEXT_SETTINGS + layout.NUMBER_SETTINGS}
@@ -50,7 +50,10 @@ class Reader:
                 self.problems += error.problems
                 self.rows[table] = []
                 self.unread.add(table)
-        # A workbook of results has settings of its own, and is still no instance.
+        # A workbook of results has settings, parts and machines of its own, and is no instance.
+        titles = set(map(key, book.names().values()))
+        if ROUTES in tables and ROUTES not in self._labels and key(PLAN_PARTS.name) in titles:
+            raise InputError(f"{book.path}: is a plan, where an instance is needed")
         if self._labels.keys() <= {SETTINGS}:
             names = ", ".join(table.name for table in tables if table is not MOVES)
             raise InputError(f"{book.path}: does not hold the tables that are needed: {names}")

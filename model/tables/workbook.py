@@ -29,7 +29,10 @@ _DAMAGE = (zipfile.BadZipFile, zlib.error, expat.ExpatError, LookupError, ValueE
 _ESCAPE = re.compile(r"_x([0-9A-Fa-f]{4})_")
 # Built-in date formats that depend on the language, which openpyxl does not list.
 _LOCAL_DATES = (*range(27, 37), *range(50, 59), *range(71, 82))
-_DATE = Unusable("is a date or a time of day; format the cell as a number or text, and retype it")
+_DATE = Unusable(
+    "is a date or a time of day; format the cell as a number or text, and retype it. "
+    "A time must be in the plant's unit: in hours, 0:45 is 0.75"
+)
 _BOOLEAN = Unusable("is TRUE or FALSE, which is neither a number nor text")
 _UNCALCULATED = Unusable(
     "is a formula with no stored value; open the workbook in a spreadsheet program, "

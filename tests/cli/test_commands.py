@@ -55,7 +55,7 @@ def test_validate_is_strict_on_request(cellchain):
     assert cellchain(doubtful).status == 0
     strict = cellchain(f"{doubtful} --strict")
     assert strict.status == 1
-    assert "Verdict: inconclusive" in strict.out
+    assert "Verdict on the paper model: inconclusive" in strict.out
     assert "Warning:" in strict.err
 
 
@@ -72,6 +72,18 @@ def test_run_writes_what_it_prints(cellchain):
     assert study["plan"] == json.loads(Path("results/plan.json").read_text())
     assert study["validation"]["simulated"]["replications"] == 4
     assert Path("results/report.html").exists()
+    assert "is a plan, where an instance is needed" in cellchain("check results/results.xlsx").err
+    other = cellchain(f"validate plant.json reversed.json {SHORT} --out results")
+    assert "not part of this result: history.csv, plan.json" in other.err
+
+
+@pytest.mark.parametrize("target", ["mine.xlsx", "mine"])
+def test_an_example_does_not_replace_a_filled_in_template(cellchain, target):
+    assert [cellchain(f"convert example:job-shop {target}").status for _ in range(2)] == [0, 0]
+    assert cellchain(f"convert plant.json {target}").status == 0
+    assert "--force" in cellchain(f"convert example:job-shop {target}").err
+    assert load_instance(target) == load_instance("plant.json")
+    assert cellchain(f"convert example:job-shop {target} --force").status == 0
 
 
 def test_check_generate_and_convert(cellchain):
@@ -86,7 +98,7 @@ def test_check_generate_and_convert(cellchain):
 
 def test_experiments_are_listed_and_run(cellchain):
     assert "lesson_1_cobham" in cellchain("experiment").out
-    assert cellchain("experiment lesson-2-maximum --quick --out lesson").status == 0
+    assert cellchain("experiment lesson-2 --quick --out lesson").status == 0
     assert list(Path("lesson").glob("*.csv"))
     assert cellchain("experiment nothing").status == 2
 

@@ -74,3 +74,16 @@ def test_ctrl_c_in_a_search_saves_the_best_plan_so_far():
     assert status == 130
     assert "Traceback" not in shown
     assert len(load_plan("best.json", instance).priority) == 100
+
+
+@posix
+@pytest.mark.parametrize("flags", [[], ["--json"]])
+@pytest.mark.usefixtures("cellchain")
+def test_a_reader_that_stops_early_loses_no_file(flags):
+    reader, writer = os.pipe()
+    os.close(reader)
+    line = [*COMMAND, "optimize", "plant.json", "--out", "best.json", *flags]
+    done = subprocess.run(line, stdout=writer, stderr=subprocess.PIPE, text=True)
+    os.close(writer)
+    assert (done.returncode, done.stderr.strip()) == (0, "Wrote best.json")
+    assert load_plan("best.json").priority == ("A", "B")

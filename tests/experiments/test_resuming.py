@@ -1,7 +1,5 @@
 """A sweep goes on where it was interrupted, and takes up no result that is not its own."""
 
-from dataclasses import replace
-
 import pytest
 from plants import part, plant
 
@@ -37,10 +35,13 @@ def test_a_search_cut_short_is_not_kept(script, quick, tmp_path, monkeypatch):
     whole = quick("taguchi")
     optimize, seeds = _problems.optimize, []
 
+    def press_ctrl_c(*_):
+        if len(seeds) == 10:
+            raise KeyboardInterrupt
+
     def interrupted_once(instance, **options):
         seeds.append(options["seed"])
-        found = optimize(instance, **options)
-        return replace(found, cost=1e9, interrupted=True) if len(seeds) == 10 else found
+        return optimize(instance, progress=press_ctrl_c, **options)
 
     monkeypatch.setattr(_problems, "optimize", interrupted_once)
     with pytest.raises(KeyboardInterrupt):

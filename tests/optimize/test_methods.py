@@ -99,6 +99,14 @@ def test_ctrl_c_returns_the_best_plan_so_far(method, swallowed):
     assert solution.cost < evaluate(generate(5), rule_plan(generate(5))).cost
 
 
+def test_an_interruption_is_raised_on_request():
+    def press(*_):
+        raise KeyboardInterrupt
+
+    with pytest.raises(KeyboardInterrupt):
+        optimize(generate(1), catch_interrupt=False, progress=press)
+
+
 def test_an_error_is_not_taken_for_an_interruption():
     with pytest.raises(ZeroDivisionError):
         optimize(generate(1), progress=lambda *_: 1 / 0)

@@ -37,6 +37,7 @@ def test_common_random_numbers_show_a_difference_far_below_the_noise():
     assert result.simulated[0].cost.half_width > 0.1
     assert result.best == 1
     assert result.differences[0].mean == pytest.approx(-0.001)
+    assert result.summary.endswith("The next costs 0.001 (0.001 to 0.001) more.")
 
 
 def test_the_same_plan_twice_is_undecided():

@@ -84,7 +84,7 @@ def test_one_lead_time_eight_percent_off_is_enough(monkeypatch):
 def test_too_little_simulation_is_inconclusive():
     result = check(two_parts(), orders=300, replications=3)
     assert (result.verdict, result.simulated.replications) == ("inconclusive", 3)
-    assert "inconclusive" in result.summary
+    assert "cannot tell" in result.summary
 
 
 def test_the_intervals_hold_together_and_reach_half_the_tolerance():
