@@ -73,6 +73,10 @@ class Cluster:
     def _check_workers(self) -> None:
         self._wait_for_a_worker(_CONNECT_SECONDS)
         problems = []
+        try:  # the scheduler unpacks each job on its way
+            self._client.run_on_scheduler(version, "cellchain")
+        except ImportError:
+            problems.append(_mismatch(self._name, "cellchain", None, self._versions["cellchain"]))
         for package, ours in self._versions.items():
             # A function of the standard library, so that it runs where cellchain is missing.
             answers = self._client.run(version, package, on_error="return")

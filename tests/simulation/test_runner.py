@@ -93,6 +93,27 @@ def test_another_version_on_a_worker_is_refused(dask, tmp_path):
         run(scheduler=dask.address)
 
 
+@pytest.mark.parametrize("when", [0, 0.25])
+def test_a_scheduler_that_dies_is_an_error_not_a_hang(dask, monkeypatch, when):
+    def kill(stage, done):
+        if stage.startswith("Simulating") and done >= when:
+            dask.scheduler.kill()
+
+    dask.add_workers(1)
+    dask.client.close()
+    monkeypatch.setattr(cluster, "_CONNECT_SECONDS", 1)
+    with pytest.raises(InputError, match="lost the Dask scheduler"):
+        run(scheduler=dask.address, progress=kill, orders=500_000)
+
+
+def test_a_scheduler_without_cellchain_is_refused(dask):
+    dask.add_workers(1)
+    hide = "import importlib.metadata as m; m.version = lambda _: m.distribution('no-such-package')"
+    dask.client.run_on_scheduler(exec, hide, {})
+    with pytest.raises(InputError, match=r"scheduler at .* has no cellchain"):
+        run(scheduler=dask.address)
+
+
 def test_a_scheduler_that_does_not_answer_is_named(monkeypatch):
     pytest.importorskip("distributed")
     monkeypatch.setattr(cluster, "_CONNECT_SECONDS", 0.5)
