@@ -56,6 +56,7 @@ def test_a_proof_that_cuts_off_the_best_plan_is_not_believed(monkeypatch):
     a_first = Formulation(Objective(instance, "paper"), "paper").rank[0][0]
 
     def faulty(request):
+        request["bounds"].ub = request["bounds"].ub.copy()  # older SciPy gives a view
         request["bounds"].ub[a_first] = 0
         return dict(milp(**request))
 
