@@ -64,18 +64,18 @@ class Shortlist:
         self, winner: Plan, estimated: Sample, baselines: Mapping[str, Plan]
     ) -> dict[str, Baseline]:
         """Simulate ``winner`` and the ``baselines`` on the same orders, for paired intervals."""
+        if not estimated.settled:
+            return {name: Baseline(plan, None, None) for name, plan in baselines.items()}
         sampler, confidence = self._sampler, self._sampler.settings.confidence
-        plans = [plan for plan in baselines.values() if self._samples[plan].settled]
-        samples = {}
-        if estimated.settled:
-            # A baseline may need a far longer warm-up than the winner did.
-            plans = list(dict.fromkeys([winner, *plans]))
-            samples = dict(zip(plans, sampler.begin(plans), strict=True))
-            paired = samples[winner]
-            count = min(len(estimated.totals), sampler.affordable(paired), _MOST_PAIRED)
-            if (paired.warmup, paired.orders) == (estimated.warmup, estimated.orders):
-                paired.totals = estimated.totals[:count]
-            sampler.extend(list(samples.values()), count)
+        settled = [plan for plan in baselines.values() if self._samples[plan].settled]
+        # A baseline may need a far longer warm-up than the winner did.
+        plans = list(dict.fromkeys([winner, *settled]))
+        samples = dict(zip(plans, sampler.begin(plans), strict=True))
+        paired = samples[winner]
+        count = min(len(estimated.totals), sampler.affordable(paired), _MOST_PAIRED)
+        if (paired.warmup, paired.orders) == (estimated.warmup, estimated.orders):
+            paired.totals = estimated.totals[:count]
+        sampler.extend(list(samples.values()), count)
 
         def baseline(plan: Plan) -> Baseline:
             if plan not in samples or not (samples[plan].settled and paired.settled):
