@@ -1,16 +1,13 @@
 """One run of a method: its clock, and the best that it has found so far."""
 
 import math
-import signal
-import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from types import FrameType
 
 from numba.core import event
 
-from ..model import Plan
+from ..model import Plan, interrupts
 from ..model.progress import Progress, silent
 from .solution import Step
 
@@ -83,7 +80,10 @@ class Run:
     def stoppable(self) -> Iterator[None]:
         """Let the time limit or Ctrl-C end the block quietly."""
         try:
-            with self._noting_interrupts(), event.install_listener("numba:compile", self._compiler):
+            with (
+                interrupts.noted(self._note_interrupt),
+                event.install_listener("numba:compile", self._compiler),
+            ):
                 yield
         except OutOfTime:
             self.timed_out = True
@@ -93,27 +93,8 @@ class Run:
             if not self.interrupted:
                 raise
 
-    @contextmanager
-    def _noting_interrupts(self) -> Iterator[None]:
-        """Note Ctrl-C as it comes: Numba may swallow the exception, or turn it into another."""
-
-        handler = signal.getsignal(signal.SIGINT)
-        if threading.current_thread() is not threading.main_thread() or not callable(handler):
-            yield
-            return
-
-        def note(number: int, frame: FrameType | None) -> None:
-            try:
-                handler(number, frame)
-            except KeyboardInterrupt:
-                self.interrupted = True
-                raise
-
-        signal.signal(signal.SIGINT, note)
-        try:
-            yield
-        finally:
-            signal.signal(signal.SIGINT, handler)
+    def _note_interrupt(self) -> None:
+        self.interrupted = True
 
 
 class Budget:

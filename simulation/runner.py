@@ -3,15 +3,14 @@
 A replication's result depends on its job alone, and results come back in the jobs' order.
 """
 
-import signal
-import threading
-import warnings
-from collections.abc import Callable, Generator, Iterator, Sequence
-from contextlib import closing, contextmanager
+from collections.abc import Callable, Generator, Sequence
+from contextlib import ExitStack, closing
 from typing import Self, TypeVar
 
 import joblib
 
+from ..model import interrupts
+from . import processes
 from .cluster import Cluster
 from .settings import Settings
 from .tally import Job
@@ -29,24 +28,38 @@ class Runner:
         self._settings = settings
         self._cluster = None if settings.scheduler is None else Cluster(settings.scheduler)
         self._operations = 0.0
+        self._interrupted = False
+        self._stack = ExitStack()
 
     def __enter__(self) -> Self:
+        if self._cluster:
+            self._stack.callback(self._cluster.close)
+        self._stack.enter_context(interrupts.noted(self._note_interrupt))
         return self
 
-    def __exit__(self, *_: object) -> None:
-        if self._cluster:
-            self._cluster.close()
+    def __exit__(self, kind: object, *_: object) -> None:
+        self._stack.close()
+        if self._interrupted and kind is not KeyboardInterrupt:
+            raise KeyboardInterrupt
 
     def map(self, work: Callable[[Job], _Result], jobs: Sequence[Job], stage: str) -> list[_Result]:
         """``work(job)`` for each job, with progress reported under the name ``stage``."""
         self._operations += sum(job.operations for job in jobs)
         results: list[_Result] = []
-        self._settings.progress(stage, 0)
+        self._report(stage, 0)
         with closing(self._results(work, jobs)) as coming:
             for result in coming:
                 results.append(result)
-                self._settings.progress(stage, len(results) / len(jobs))
+                self._report(stage, len(results) / len(jobs))
         return results
+
+    def _note_interrupt(self) -> None:
+        self._interrupted = True
+
+    def _report(self, stage: str, done: float) -> None:
+        self._settings.progress(stage, done)
+        if self._interrupted:
+            raise KeyboardInterrupt
 
     def _results(self, work: Callable[[Job], _Result], jobs: Sequence[Job]) -> Generator[_Result]:
         workers = self._settings.workers
@@ -58,24 +71,4 @@ class Runner:
         elif workers == 1:
             yield from map(work, jobs)
         else:
-            pool = joblib.Parallel(workers, return_as="generator", max_nbytes=None)
-            with warnings.catch_warnings():
-                # After Ctrl-C, joblib reports the jobs that it dropped.
-                warnings.filterwarnings("ignore", r"\d+ tasks", UserWarning)
-                with _deaf_to_interrupts():
-                    coming = pool(joblib.delayed(work)(job) for job in jobs)
-                yield from coming
-
-
-@contextmanager
-def _deaf_to_interrupts() -> Iterator[None]:
-    """Workers started in this block ignore Ctrl-C, and leave it to us to stop them quietly."""
-    handler = signal.getsignal(signal.SIGINT)
-    if handler is None or threading.current_thread() is not threading.main_thread():
-        yield
-        return
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    try:
-        yield
-    finally:
-        signal.signal(signal.SIGINT, handler)
+            yield from processes.map_jobs(work, jobs, workers)
