@@ -64,9 +64,9 @@ def save(command: str, result: Any, folder: Path | None) -> None:
 def spare_filled_template(example: "Instance", target: Path) -> None:
     """Refuse to put an example over a template that the user has since filled in."""
     from ..model import InputError, load_instance
+    from ..model.files import holds_data
 
-    tables = target / "parts.csv"
-    if tables.exists() or (target.is_file() and target.stat().st_size):
+    if holds_data(target):
         with suppress(InputError):
             if load_instance(target) == example:
                 return

@@ -14,7 +14,7 @@ from .output import PathLike, is_folder, write_json
 from .plan import Plan, parse_plan
 from .tables.folder import SUFFIXES, Folder, write_folder
 from .tables.instances import instance_document, instance_tables
-from .tables.layout import INSTANCE_TABLES, PLAN_TABLES, Book, Table
+from .tables.layout import INSTANCE_TABLES, PLAN_TABLES, Book, Table, key
 from .tables.plans import plan_document, plan_tables
 from .tables.reader import Reader
 from .tables.workbook import Workbook, is_workbook
@@ -79,6 +79,14 @@ def save_instance(instance: Instance, target: PathLike) -> None:
 def save_plan(plan: Plan, target: PathLike) -> None:
     """Write a plan as .json or .xlsx, or as a folder if ``target`` has no extension."""
     _save(plan, target, plan_tables)
+
+
+def holds_data(target: Path) -> bool:
+    """Whether saving an instance as ``target`` would write over something."""
+    if is_folder(target):
+        tables = {key(table.name) for table in INSTANCE_TABLES}
+        return any(key(title) in tables for title in Folder(target).names().values())
+    return target.is_file() and target.stat().st_size > 0
 
 
 def _path(name: PathLike) -> Path:

@@ -86,6 +86,20 @@ def test_an_example_does_not_replace_a_filled_in_template(cellchain, target):
     assert cellchain(f"convert example:job-shop {target} --force").status == 0
 
 
+@pytest.mark.parametrize("name", ["Machines.csv", "MACHINES.CSV", "machines.csv"])
+def test_an_example_does_not_replace_the_first_table_of_a_plant(cellchain, name):
+    Path("mine").mkdir()
+    Path("mine", name).write_text("name\nLathe\n")
+    assert "--force" in cellchain("convert example:job-shop mine").err
+    assert Path("mine", name).read_text() == "name\nLathe\n"
+
+
+def test_an_example_goes_into_a_folder_of_other_files(cellchain):
+    Path("notes.csv").write_text("mine")
+    assert cellchain("convert example:job-shop .").status == 0
+    assert Path("notes.csv").read_text() == "mine"
+
+
 def test_check_generate_and_convert(cellchain):
     assert cellchain("check plant.json --json").json["loads"] == pytest.approx({"M": 0.8})
     assert "the plan fits" in cellchain("check plant.json plan.json").out
