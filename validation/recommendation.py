@@ -23,7 +23,7 @@ _MOST_PAIRED = 2 * FIRST_REPLICATIONS
 class Baseline(Result):
     """Another plan, its simulated cost, and how much less the recommended plan costs.
 
-    ``cost`` and ``saving`` are None if either plan does not settle.
+    ``cost`` is None if this plan does not settle, and ``saving`` if either of the two does not.
     """
 
     plan: Plan
@@ -64,8 +64,6 @@ class Shortlist:
         self, winner: Plan, estimated: Sample, baselines: Mapping[str, Plan]
     ) -> dict[str, Baseline]:
         """Simulate ``winner`` and the ``baselines`` on the same orders, for paired intervals."""
-        if not estimated.settled:
-            return {name: Baseline(plan, None, None) for name, plan in baselines.items()}
         sampler, confidence = self._sampler, self._sampler.settings.confidence
         settled = [plan for plan in baselines.values() if self._samples[plan].settled]
         # A baseline may need a far longer warm-up than the winner did.
@@ -78,11 +76,11 @@ class Shortlist:
         sampler.extend(list(samples.values()), count)
 
         def baseline(plan: Plan) -> Baseline:
-            if plan not in samples or not (samples[plan].settled and paired.settled):
+            if plan not in samples or not samples[plan].settled:
                 return Baseline(plan, None, None)
-            extra = samples[plan].cost() - paired.cost()
-            return Baseline(
-                plan, estimate(samples[plan].cost(), confidence), estimate(extra, confidence)
-            )
+            cost, saving = samples[plan].cost(), None
+            if estimated.settled and paired.settled:
+                saving = estimate(cost - paired.cost(), confidence)
+            return Baseline(plan, estimate(cost, confidence), saving)
 
         return {name: baseline(plan) for name, plan in baselines.items()}

@@ -158,8 +158,13 @@ def _summary(model: str, cost: Estimate, baselines: Mapping[str, Baseline]) -> s
     sentences = [f"{which} costs {interval(cost)} in simulation."]
     for name, baseline in baselines.items():
         other = "the paper model's optimum" if name == "paper" else "the sequential plan"
-        if baseline.saving is None or baseline.cost is None:
+        if baseline.cost is None:
             sentences.append(f"{other.capitalize()} does not settle.")
+        elif baseline.saving is None:
+            sentences.append(
+                f"Its saving over {other} is not known: in the run that compares the two, the "
+                "recommended plan did not settle."
+            )
         elif baseline.saving.low > 0:
             share = baseline.saving.mean / baseline.cost.mean
             sentences.append(f"It saves {interval(baseline.saving)}, or {share:.1%}, over {other}.")

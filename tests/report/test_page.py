@@ -5,6 +5,7 @@ import os
 import re
 import shutil
 import subprocess
+from dataclasses import replace
 from html.parser import HTMLParser
 from xml.etree import ElementTree
 
@@ -12,6 +13,7 @@ import pytest
 from matplotlib.image import imread
 
 from cellchain.model.figures import amount
+from cellchain.report import save
 from cellchain.report.notation import number, percent
 
 
@@ -68,6 +70,18 @@ def test_a_study_leads_with_cost_savings_trust_and_cause(result, page):
     for name, choice in study.plan.parts.items():
         row = f"{name} {choice.supplier} {choice.inbound} {choice.outbound}"
         assert row in found.sections["plan"]
+
+
+def test_a_saving_that_is_not_known_names_the_plan_that_did_not_settle(result, tmp_path):
+    study = result("study")
+    baselines = {
+        "paper": replace(study.baselines["paper"], saving=None),
+        "sequential": replace(study.baselines["sequential"], saving=None, cost=None),
+    }
+    save(replace(study, baselines=baselines), tmp_path)
+    answer = Page((tmp_path / "report.html").read_text(encoding="utf-8")).sections["answer"]
+    assert "call best. Beside it, the recommended plan did not settle." in answer
+    assert "one at a time. It does not settle." in answer
 
 
 def test_a_plan_that_simulation_did_not_choose_is_not_called_recommended(page):

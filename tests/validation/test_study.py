@@ -1,6 +1,7 @@
 """The whole job recommends what is cheapest in reality, and estimates it without flattery."""
 
 import json
+from dataclasses import replace
 
 import pytest
 from nearness import assert_near
@@ -113,6 +114,22 @@ def test_nothing_is_recommended_where_nothing_settles():
     assert study.selection.best is None
     assert study.summary.startswith("No plan is recommended")
     assert study.baselines["paper"].saving is None
+
+
+def test_a_winner_that_overflows_beside_a_baseline_is_not_blamed_on_it(monkeypatch):
+    extend = Sampler.extend
+
+    def overflowing(sampler, samples, count, stage=Stage.ESTIMATE):
+        extend(sampler, samples, count, stage)
+        if stage == Stage.ESTIMATE and len(samples) > 1:
+            samples[0].totals[-1] = replace(samples[0].totals[-1], capped=True)
+
+    monkeypatch.setattr(Sampler, "extend", overflowing)
+    study = run(tempting_supplier(), workers=1)
+    assert study.baselines["paper"].saving is None
+    assert_near(study.baselines["paper"].cost, 173.58, 0.03)
+    assert "the recommended plan did not settle" in study.summary
+    assert "does not settle" not in study.summary
 
 
 @pytest.mark.parametrize("bad", [{"model": "best"}, {"indifference": 0}, {"time_limit": -1}])
