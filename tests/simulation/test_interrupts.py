@@ -94,3 +94,21 @@ except KeyboardInterrupt:
     print([thread.name for thread in threading.enumerate()])
 """
     assert in_a_new_process(script) == (str(["MainThread"]), "")
+
+
+def test_workers_stop_quietly_before_their_jobs_have_reached_them():
+    script = """
+import joblib
+from joblib.externals.loky.process_executor import _ExecutorManagerThread as Manager
+
+ask, start = Manager.is_shutting_down, joblib.Parallel.__call__
+try:
+    with Runner(Settings(workers=2)) as runner:
+        runner.map(lambda _: None, jobs, "")
+        Manager.is_shutting_down = lambda manager: time.sleep(0.2) or ask(manager)
+        joblib.Parallel.__call__ = lambda *call: signal.raise_signal(signal.SIGINT) or start(*call)
+        runner.map(lambda job: time.sleep(job.seconds), jobs, "")
+except KeyboardInterrupt:
+    print([thread.name for thread in threading.enumerate()])
+"""
+    assert in_a_new_process(script) == (str(["MainThread"]), "")
