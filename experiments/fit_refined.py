@@ -14,11 +14,11 @@ from cellchain.analytic.refined.constants import Constants
 from cellchain.analytic.refined.figures import Planned
 from cellchain.analytic.refined.lateness import lateness
 from cellchain.experiments._harness import Row, launch, parser, save, sweep
+from cellchain.experiments._problems import solve
 from cellchain.model import Instance, Part, Plan, generate
 from cellchain.model.arrays import Floats
 from cellchain.model.entities import distribution_of
 from cellchain.model.journey import journeys
-from cellchain.optimize import optimize
 from cellchain.simulation import simulate
 
 # Plans are the optimum under ``paper``, except in "refined". "shared" merges its levels into one to
@@ -84,7 +84,7 @@ def _balanced(part: Part, loads: dict[str, float]) -> Part:
 def observe(seed: int, operations: int, case: int, kind: str) -> Row:
     """Plan a training instance and simulate the plan."""
     instance, _ = training_instance(seed, case, kind)
-    plan = optimize(instance, model="refined" if kind == "refined" else "paper").plan
+    plan = solve(instance, model="refined" if kind == "refined" else "paper").plan
     if kind == "shared":
         levels = np.array_split(np.array(plan.priority), min(1 + case % 3, len(plan.priority)))
         plan = plan.replace(priority=[level.tolist() for level in levels])

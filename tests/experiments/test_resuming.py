@@ -52,6 +52,16 @@ def test_a_search_cut_short_is_not_kept(script, quick, tmp_path, monkeypatch):
     assert len(seeds) == len(set(seeds)) + 1
 
 
+def test_the_fit_keeps_no_search_that_was_cut_short(script, tmp_path, monkeypatch):
+    def press_ctrl_c(*_, **__):
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr("cellchain.optimize.run.Run.report", press_ctrl_c)
+    with pytest.raises(KeyboardInterrupt):
+        script("fit_refined", tmp_path)
+    assert not list(tmp_path.rglob("*.json"))
+
+
 def test_an_edited_instance_or_flag_is_measured_afresh(script, tmp_path, monkeypatch):
     measure, calls = validity_map.measure, []
     monkeypatch.setattr(
