@@ -86,7 +86,10 @@ def holds_data(target: Path) -> bool:
     if is_folder(target):
         tables = {key(table.name) for table in INSTANCE_TABLES}
         return any(key(title) in tables for title in Folder(target).names().values())
-    return target.is_file() and target.stat().st_size > 0
+    try:
+        return target.is_file() and target.stat().st_size > 0
+    except OSError:  # saving will say what is wrong with it
+        return False
 
 
 def _path(name: PathLike) -> Path:

@@ -94,6 +94,13 @@ def test_an_example_does_not_replace_the_first_table_of_a_plant(cellchain, name)
     assert Path("mine", name).read_text() == "name\nLathe\n"
 
 
+@pytest.mark.parametrize("suffix", ["", ".json"])
+def test_an_example_refuses_a_name_that_is_too_long(cellchain, suffix):
+    outcome = cellchain(f"convert example:job-shop {'x' * 300}{suffix}")
+    assert outcome.status == 2
+    assert "cannot write" in outcome.err
+
+
 def test_an_example_goes_into_a_folder_of_other_files(cellchain):
     Path("notes.csv").write_text("mine")
     assert cellchain("convert example:job-shop .").status == 0
