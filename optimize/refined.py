@@ -10,8 +10,7 @@ from functools import cached_property, lru_cache
 import numpy as np
 
 from ..analytic.refined import search as model
-from ..analytic.refined.times import cumulants
-from ..analytic.refined.transport import inbound_cumulants
+from ..analytic.refined.transport import all_legs
 from ..model import Instance, Plan
 from ..model.arrays import Floats
 from ..model.compiling import compiled
@@ -97,24 +96,14 @@ class RefinedObjective(Objective):
     @cached_property
     def _legs(self) -> list[dict[tuple[str, ...], Floats]]:
         """By part and names, every leg in the model's form. Its own tables keep only good ones."""
-        rates = {vehicle.name: vehicle.cost_rate for vehicle in self.instance.vehicles}
-        trips = {supplier.name: supplier.travel_time for supplier in self.instance.suppliers}
-        tables = []
+        vehicles = [vehicle.name for vehicle in self.instance.vehicles]
+        found, tables = all_legs(self.instance), []
         for part in self.instance.parts:
-            fetches = [
-                (offer, vehicle) for offer in part.offers for vehicle in trips[offer.supplier]
-            ]
-            inbound = inbound_cumulants(
-                [trips[offer.supplier][vehicle] for offer, vehicle in fetches],
-                np.array([offer.lead_time for offer, _ in fetches], float),
-            )
             legs: dict[tuple[str, ...], Floats] = {}
-            for (offer, vehicle), time in zip(fetches, inbound, strict=True):
-                cost = offer.price + rates[vehicle] * time[0]
-                legs[offer.supplier, vehicle] = np.append(time, cost)
-            outbound = cumulants(part.delivery_time.values())
-            for vehicle, time in zip(part.delivery_time, outbound, strict=True):
-                legs[vehicle,] = np.append(time, rates[vehicle] * time[0])
+            for (offer, vehicle), leg in zip(*next(found), strict=True):
+                legs[part.offers[offer].supplier, vehicles[vehicle]] = leg
+            for (_, vehicle), leg in zip(*next(found), strict=True):
+                legs[vehicles[vehicle],] = leg
             tables.append(legs)
         return tables
 

@@ -1,11 +1,11 @@
 """The two legs of an order's transport, and the search for a part's cheapest pair of them."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
-from ...model import Choice, Distribution, Instance
+from ...model import Choice, Instance
 from ...model.arrays import Floats, Ints
 from ...model.compiling import compiled
 from .lateness import lateness
@@ -34,17 +34,11 @@ class Transport(NamedTuple):
     parts: Floats
 
 
-def inbound_cumulants(trips: Sequence[float | Distribution], lead_times: Floats) -> Floats:
-    """A row of cumulants for each time from an order to its arrival at the factory."""
-    return pickup_cumulants(trips, lead_times) + cumulants(trips)
-
-
-def transport_of(instance: Instance) -> Transport:
-    """The legs of ``instance``."""
+def all_legs(instance: Instance) -> Iterator[tuple[Ints, Floats]]:
+    """Each part's inbound legs and then its outbound ones, as `Transport`'s names and legs."""
     vehicles = {vehicle.name: index for index, vehicle in enumerate(instance.vehicles)}
     rates = np.array([vehicle.cost_rate for vehicle in instance.vehicles])
     trips = {supplier.name: supplier.travel_time for supplier in instance.suppliers}
-    legs, names = [], []
     for part in instance.parts:
         fetches = [
             ((index, vehicles[vehicle]), trip, offer.lead_time, offer.price)
@@ -52,15 +46,22 @@ def transport_of(instance: Instance) -> Transport:
             for vehicle, trip in trips[offer.supplier].items()
         ]
         sources, times, lead_times, prices = zip(*fetches, strict=True)
+        inbound = pickup_cumulants(times, np.array(lead_times)) + cumulants(times)
         carriers = [(0, vehicles[vehicle]) for vehicle in part.delivery_time]
         for name, time, price in (
-            (np.array(sources), inbound_cumulants(times, np.array(lead_times)), np.array(prices)),
+            (np.array(sources), inbound, np.array(prices)),
             (np.array(carriers), cumulants(part.delivery_time.values()), 0.0),
         ):
-            leg = np.column_stack([time, price + rates[name[:, 1]] * time[:, 0]])
-            kept = _undominated(leg)
-            legs.append(leg[kept])
-            names.append(name[kept])
+            yield name, np.column_stack([time, price + rates[name[:, 1]] * time[:, 0]])
+
+
+def transport_of(instance: Instance) -> Transport:
+    """The legs of ``instance``."""
+    legs, names = [], []
+    for name, leg in all_legs(instance):
+        kept = _undominated(leg)
+        legs.append(leg[kept])
+        names.append(name[kept])
     return Transport(
         starts=np.cumsum([0, *map(len, legs)], dtype=np.int64),
         legs=np.concatenate(legs),
