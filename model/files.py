@@ -14,7 +14,7 @@ from .output import PathLike, is_folder, write_json
 from .plan import Plan, parse_plan
 from .tables.folder import SUFFIXES, Folder, write_folder
 from .tables.instances import instance_document, instance_tables
-from .tables.layout import INSTANCE_TABLES, PLAN_TABLES, Book, Table, key
+from .tables.layout import INSTANCE_TABLES, PLAN_TABLES, Book, Table, holding
 from .tables.plans import plan_document, plan_tables
 from .tables.reader import Reader
 from .tables.workbook import Workbook, is_workbook
@@ -84,8 +84,8 @@ def save_plan(plan: Plan, target: PathLike) -> None:
 def holds_data(target: Path) -> bool:
     """Whether saving an instance as ``target`` would write over something."""
     if is_folder(target):
-        tables = {key(table.name) for table in INSTANCE_TABLES}
-        return any(key(title) in tables for title in Folder(target).names().values())
+        titles = Folder(target).names()
+        return any(holding(titles, table.name) for table in INSTANCE_TABLES)
     try:
         return target.is_file() and target.stat().st_size > 0
     except OSError:  # saving will say what is wrong with it

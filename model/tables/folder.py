@@ -11,7 +11,7 @@ from ..errors import InputError, quote
 from ..output import is_folder, unguard, write_csv_files
 from ..text import decode, read_bytes, unreadable
 from .headings import find_header
-from .layout import TITLE_ROWS, Sheet, Table, key, too_long
+from .layout import TITLE_ROWS, Sheet, Table, holding, too_long
 from .values import Value, is_ambiguous
 
 SUFFIXES = (".csv", ".tsv", ".txt")
@@ -94,7 +94,7 @@ def write_folder(path: Path, tables: Mapping[str, Sequence[Sequence[object]]]) -
     present = Folder(path).names() if is_folder(path) else {}
     files = {}
     for table, rows in tables.items():
-        names = [name for name, title in present.items() if key(title) == key(table)]
+        names = holding(present, table)
         if len(names) > 1 or (names and not names[0].lower().endswith(".csv")):
             raise InputError(
                 f"{path}: cannot write: {quote(names[-1])} would also be read as the table "

@@ -125,6 +125,11 @@ def key(heading: object) -> str:
     return re.sub(r"[\s_.:*\-]+", "", heading.casefold()) if isinstance(heading, str) else ""
 
 
+def holding(titles: Mapping[str, str], table: str) -> list[str]:
+    """The sheets or files, from `Book.names`, that are read as the table of this name."""
+    return [name for name, title in titles.items() if key(title) == key(table)]
+
+
 def too_long(sheet: Sheet, table: Table) -> bool:
     """Whether there are more rows than the table's limit and any title could explain."""
     return len(sheet.rows) > table.most_rows + TITLE_ROWS

@@ -132,7 +132,7 @@ class Reader:
     def _read(self, table: Table) -> list[Row]:
         book = self._book
         titles = book.names()
-        names = [name for name, title in titles.items() if key(title) == key(table.name)]
+        names = layout.holding(titles, table.name)
         rows = []
         if names:
             self._labels[table] = book.label(names[0])
