@@ -123,20 +123,21 @@ def _excess(samples: Sequence[Sample], settings: Settings) -> float:
     return float(max(ratios, default=0))
 
 
-def _leads(plan: int, differences: Sequence[Difference]) -> list[Estimate]:
-    """How much more each other plan costs than ``plan``."""
-    return [
-        d if d.first == plan else Estimate(-d.mean, -d.high, -d.low)
-        for d in differences
-        if plan in (d.first, d.second)
-    ]
+def extra_costs(plan: int, differences: Sequence[Difference]) -> dict[int, Estimate]:
+    """By each other plan, how much more it costs than ``plan``."""
+    extra: dict[int, Estimate] = {}
+    for d in differences:
+        if d.first == plan:
+            extra[d.second] = d
+        elif d.second == plan:
+            extra[d.first] = Estimate(-d.mean, -d.high, -d.low)
+    return extra
 
 
 def _best(differences: Sequence[Difference], simulated: Sequence[Simulation]) -> int | None:
     best = min(range(len(simulated)), key=lambda index: simulated[index].cost.mean)
-    clear = (
-        min(lead.low for lead in _leads(best, differences)) > _ROUNDING * simulated[best].cost.mean
-    )
+    least = min(extra.low for extra in extra_costs(best, differences).values())
+    clear = least > _ROUNDING * simulated[best].cost.mean
     return best if clear and simulated[best].settled else None
 
 
@@ -145,9 +146,8 @@ def _summary(
 ) -> str:
     if best is not None:
         sentence = f"Plan {best} is the cheapest, at a cost of {interval(simulated[best].cost)}."
-        lead = min(
-            _leads(best, [d for d in differences if d.settled]), key=lambda e: e.mean, default=None
-        )
+        extra = extra_costs(best, [d for d in differences if d.settled])
+        lead = min(extra.values(), key=lambda e: e.mean, default=None)
         return sentence + (f" The next costs {interval(lead)} more." if lead else "")
     if not min(simulated, key=lambda simulation: simulation.cost.mean).settled:
         return "Undecided: the plan that looks cheapest does not settle, so its cost is not known."

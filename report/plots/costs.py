@@ -6,6 +6,7 @@ from matplotlib.figure import Figure
 
 from ...model import Estimate
 from ...validation import Comparison, Study, Validation
+from ...validation.comparison import extra_costs
 from ..notation import number
 from ..subject import leader, require, subject_of
 from .canvas import (
@@ -74,10 +75,7 @@ def plot_differences(result: Comparison) -> Figure:
     """
     require(result, Comparison)
     base, runs = leader(result), result.simulated
-    extra: dict[int, Estimate] = {d.second: d for d in result.differences if d.first == base}
-    for d in result.differences:
-        if d.second == base:
-            extra[d.first] = Estimate(-d.mean, -d.high, -d.low)
+    extra = extra_costs(base, result.differences)
     plans = sorted(extra, key=lambda plan: (not runs[plan].settled, extra[plan].mean))[:MOST_ROWS]
     title = f"Extra cost over plan {base}"
     if len(plans) < len(extra):
