@@ -12,6 +12,8 @@ if TYPE_CHECKING:
     import pandas as pd
 
 TERMS = ("inbound", "material", "moves", "outbound", "delay")
+PERCENTS = (50, 90, 95)
+"""The percentiles of a lead time that models and simulation give."""
 UNSAVED = {"json": False}
 """The metadata of a result's field that `Result.to_dict` leaves out."""
 

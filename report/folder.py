@@ -46,8 +46,8 @@ def save(result: "Study | Validation | Comparison", folder: PathLike) -> None:
         If a file cannot be written.
     """
     # These load the numeric stack, which `paths_of` must not wait for.
+    from ..simulation.streams import versions
     from .page import render
-    from .record import versions
     from .subject import subject_of
     from .tables import tables_of
 

@@ -2,16 +2,11 @@
 
 import hashlib
 import json
-from importlib.metadata import version
 
 from ..model import Instance, Plan
+from ..simulation.streams import versions
 from ..validation import Comparison, Study, Validation
 from .subject import Reportable, subject_of
-
-
-def versions() -> dict[str, str]:
-    """The packages on which the random numbers and the statistics depend."""
-    return {package: version(package) for package in ("cellchain", "numpy", "scipy")}
 
 
 def settings_of(result: Reportable) -> dict[str, str]:

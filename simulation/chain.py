@@ -12,7 +12,7 @@ import numpy as np
 
 from ..model import InputError, Instance, Machine, Plan
 from ..model.arrays import Floats, Ints
-from ..model.entities import mean_of
+from ..model.entities import work_of
 from ..model.errors import quote
 from ..model.journey import Journey, journeys
 
@@ -109,9 +109,8 @@ class Chain:
 
 
 def _bare_lead_time(journey: Journey) -> float:
-    work = sum(mean_of(operation.time) for operation in journey.part.route)
     transport = journey.offer.lead_time + 2 * journey.trip.mean + journey.delivery.mean
-    return work + sum(journey.move_times) + transport
+    return work_of(journey.part) + sum(journey.move_times) + transport
 
 
 def _refuse_vast_times(trips: list[Journey], rate: float) -> None:

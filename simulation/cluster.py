@@ -8,14 +8,13 @@ from typing import Any, TypeVar
 
 from ..model import InputError
 from ..model.errors import quote
+from .streams import versions
 from .tally import Job
 
 _Result = TypeVar("_Result")
 
 _CONNECT_SECONDS = 5
 _NO_WORKERS_SECONDS = 20
-# NumPy and SciPy may change what a seed draws from one version to the next.
-_PACKAGES = ("cellchain", "numpy", "scipy")
 
 
 class Cluster:
@@ -30,7 +29,7 @@ class Cluster:
             ) from None
         self._name = f"the Dask scheduler at {quote(address)}"
         self._lost = (OSError, CancelledError, distributed.KilledWorker)
-        self._versions = {package: version(package) for package in _PACKAGES}
+        self._versions = versions()
         try:
             self._client = distributed.Client(
                 address, timeout=_CONNECT_SECONDS, set_as_default=False
@@ -89,9 +88,9 @@ class Cluster:
             raise InputError(*problems)
 
 
-def _checked(versions: dict[str, str], work: Callable[[Job], _Result], job: Job) -> _Result:
+def _checked(wanted: dict[str, str], work: Callable[[Job], _Result], job: Job) -> _Result:
     """Run a job on a worker, which may have joined after the first check."""
-    for package, ours in versions.items():
+    for package, ours in wanted.items():
         if (theirs := version(package)) != ours:
             raise InputError(_mismatch("a worker", package, theirs, ours))
     return work(job)

@@ -8,7 +8,7 @@ import numpy as np
 from ..model import Estimate, Figures, Instance, MachineFigures, PartFigures
 from ..model.arrays import Floats
 from ..model.entities import distribution_of
-from ..model.figures import TERMS, UNSAVED
+from ..model.figures import PERCENTS, TERMS, UNSAVED
 from .intervals import estimate, estimates, leave_one_out, percentiles
 from .orders import ARRIVED, DELIVERED, PICKED_UP, PRODUCED
 from .sample import Sample
@@ -16,7 +16,6 @@ from .sampler import MEMORIES
 from .settings import Settings
 from .tally import ON_TIME, TARDINESS
 
-_PERCENTS = (50, 90, 95)
 # With fewer gaps a replication, the long ones that the window cuts off would bias their cv.
 _LEAST_GAPS = 30
 # Waits hang on the squares of the work times, which past this lognormal cv no run samples well.
@@ -106,8 +105,8 @@ def _parts(sample: Sample, kept: list[Floats], confidence: float) -> list[PartFi
         by_machine = estimates(np.column_stack(list(waits.values())), confidence)
         quantiles = None
         if len(rows := kept[part]):
-            found = percentiles(rows[:, 1], rows[:, 0], [p / 100 for p in _PERCENTS], confidence)
-            quantiles = dict(zip(map(str, _PERCENTS), found, strict=True))
+            found = percentiles(rows[:, 1], rows[:, 0], [p / 100 for p in PERCENTS], confidence)
+            quantiles = dict(zip(map(str, PERCENTS), found, strict=True))
         figures.append(
             PartFigures(
                 cost=costs[part],

@@ -10,6 +10,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from enum import IntEnum
 from functools import lru_cache
+from importlib.metadata import version
 from typing import Any
 
 import numpy as np
@@ -27,6 +28,11 @@ PLACED, TRIP_OUT, TRIP_BACK, DELIVERY, HEAD = range(5)
 _FIRST_BLOCK_NUMBERS, _BLOCK_NUMBERS = 2048, 8192
 # Below the first cv a time counts as fixed; below the second, SciPy's gamma inverse is rough.
 _FIXED, _NEAR_NORMAL = 1e-9, 0.003
+
+
+def versions() -> dict[str, str]:
+    """The packages that may change, from one version to the next, what a seed gives."""
+    return {package: version(package) for package in ("cellchain", "numpy", "scipy")}
 
 
 class Stage(IntEnum):

@@ -8,6 +8,7 @@ import numpy as np
 from ...model import Instance, Plan
 from ...model.arrays import Floats, Ints
 from ...model.entities import mean_of
+from ...model.figures import PERCENTS
 from ...model.journey import Journey, journeys
 from ..prediction import Prediction, part_figures, prediction
 from .cautions import cautions
@@ -15,8 +16,6 @@ from .factory import factory_times
 from .lateness import lateness, percentile
 from .network import Network, network_of
 from .times import cumulants, pickup_cumulants
-
-_PERCENTS = (50, 90, 95)
 
 
 class Planned(NamedTuple):
@@ -60,6 +59,6 @@ def predict(instance: Instance, plan: Plan) -> Prediction:
             repairs += service - mean_of(operation.time)
         time = tuple(row.tolist())
         tardiness, late = lateness(time, float(journey.part.due))
-        tails = {str(percent): percentile(time, percent) for percent in _PERCENTS}
+        tails = {str(percent): percentile(time, percent) for percent in PERCENTS}
         parts.append(part_figures(journey, picked_up, waits, tardiness, 1 - late, tails, repairs))
     return prediction("refined", routes, parts, instance.loads(), cautions(instance))
