@@ -2,7 +2,7 @@
 
 from .fitter import OTHER_PARTS
 from .fitting.findings import listed
-from .log import Flags, groups, without_repeats
+from .log import WEEK, Flags, groups, without_repeats
 from .opening import Opening
 from .period import complete_part, reuse, since
 from .reading.clock import When

@@ -1,17 +1,19 @@
 """Logs that a simulated plant would keep, and how near a fitted plant is to the true one."""
 
+from collections import defaultdict
 from dataclasses import replace
 from datetime import datetime
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from cellchain.logs import EventLog
-from cellchain.logs.internal import hours_in, log_of
-from cellchain.model import Instance, Plan
-from cellchain.model.internal import DAY, open_spans
+from cellchain.logs.internal import WEEK, Flags, Opening, hours_in, log_of
+from cellchain.model import Instance, Operation, Part, Plan
+from cellchain.model.internal import DAY, distribution_of, open_spans, routes_of
 from cellchain.optimize import fcfs_plan
-from cellchain.simulation.internal import TickChain, history
+from cellchain.simulation.internal import History, TickChain, history
 
 MONDAY = datetime(2031, 1, 6)
 KINDS = ("whole", "cut", "no releases", "no set-ups", "to the minute")
@@ -41,6 +43,40 @@ def simulated_log(
         times = ("start", "end", "released")
         return replace(log, **{name: np.round(60 * getattr(log, name)) / 60 for name in times})
     return log
+
+
+def oracle(plant: Instance, run: History) -> Instance:
+    """The true plant, but for the rates, shares and mean times that it showed in ``run``.
+
+    A fit has to find all the rest too, so this is about as near as one can come from that log.
+    """
+    calendars = {calendar.name: calendar for calendar in plant.calendars}
+    opening, hours = Opening.of(calendars.get(plant.demand_calendar or "")), hours_in(plant)
+    placed = opening.clock(run.orders.placed * hours) * WEEK / opening.hours / hours
+    parts = []
+    for part in plant.parts:
+        own = run.orders.part == run.parts.index(part.name)
+        rate = (own.sum() - 1) / np.ptp(placed[own])
+        parts.append(part.replace(demand_rate=rate, route=None, routes=_routes(part, run, own)))
+    return plant.replace(parts=parts)
+
+
+def _routes(part: Part, run: History, own: Flags) -> list[dict[str, Any]]:
+    """A part's routes as its ``own`` orders took them. Equal steps share their times."""
+    times, taken = defaultdict(list), []
+    for variant, route in enumerate(routes_of(part)):
+        if (orders := own & (run.orders.variant == variant)).any():
+            taken.append((orders.sum() / own.sum(), route.steps))
+            columns = run.steps.work[orders[run.steps.order]].reshape(orders.sum(), -1).T
+            for step, column in zip(route.steps, columns, strict=True):
+                times[step].extend(column)
+
+    def seen(step: Any) -> Any:
+        field = "time" if isinstance(step, Operation) else "hold"
+        time = distribution_of(getattr(step, field)).replace(mean=np.mean(times[step]))
+        return step.replace(**{field: time})
+
+    return [{"share": share, "steps": list(map(seen, steps))} for share, steps in taken]
 
 
 def as_table(log: EventLog) -> pd.DataFrame:
