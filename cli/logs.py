@@ -1,63 +1,67 @@
 """The commands that read a plant's event log."""
 
+import functools
+import inspect
+from collections.abc import Callable
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated, Any
 
 from typer import Argument, Exit, Option
 
 from . import flags
 from .console import note, progress_bar, show
-from .files import load, outputs, save
+from .files import load, outputs, save, spare_filled_template
 from .status import DISAGREES
 
-if TYPE_CHECKING:
-    from ..logs import EventLog
-
-_PANEL = "Reading the log"
-
-
-def _column(flag: str, what: str) -> Any:
-    return Option(flag, metavar="HEADING", help=f"The column {what}.", rich_help_panel=_PANEL)
-
-
-def _option(metavar: str, text: str) -> Any:
-    return Option(metavar=metavar, help=text, rich_help_panel=_PANEL)
-
+_COLUMNS = {
+    "order": "that names the order or case",
+    "machine": "that names the machine or resource",
+    "part": "that names the part",
+    "start": "of an operation's start",
+    "end": "of an operation's end",
+    "duration": "of an operation's length, in place of its start or its end",
+    "time": "of an event's time, if a row is an event",
+    "event": "that says start or complete",
+    "released": "of an order's release",
+    "due": "of an order's due date",
+}
+_READING = {role: ("HEADING", f"The column {what}.") for role, what in _COLUMNS.items()} | {
+    "dates": ("dmy|mdy|ymd", "The order of day, month and year."),
+    "timezone": ("ZONE", "The plant's zone, such as Europe/Berlin, if the log has another."),
+    "time_unit": ("UNIT", "The unit of times that are plain numbers, and of a fitted instance."),
+}
 
 Log = Annotated[
     str,
     Argument(metavar="LOG", help="A CSV, .xlsx or XES file, or example:workshop-log."),
 ]
-Order = Annotated[str | None, _column("--order", "that names the order or case")]
-Machine = Annotated[str | None, _column("--machine", "that names the machine or resource")]
-Part = Annotated[str | None, _column("--part", "that names the part")]
-Start = Annotated[str | None, _column("--start", "of an operation's start")]
-End = Annotated[str | None, _column("--end", "of an operation's end")]
-Time = Annotated[str | None, _column("--time", "of an event's time, if a row is an event")]
-Event = Annotated[str | None, _column("--event", "that says start or complete")]
-Released = Annotated[str | None, _column("--released", "of an order's release")]
-Due = Annotated[str | None, _column("--due", "of an order's due date")]
-Dates = Annotated[str | None, _option("dmy|mdy|ymd", "The order of day, month and year.")]
-Timezone = Annotated[
-    str | None, _option("ZONE", "The plant's zone, such as Europe/Berlin, if the log has another.")
-]
-TimeUnit = Annotated[
-    str | None,
-    _option("UNIT", "The unit of times that are plain numbers, and of a fitted instance."),
-]
 
 
-def _read(source: str, given: dict[str, Any]) -> "EventLog":
-    """The log, by those of a command's arguments that say how to read it."""
-    from ..logs import read_log
-    from ..logs.internal import FLAGGED
+def _reading(command: Callable[..., None]) -> Callable[..., None]:
+    """Give ``command`` the flags for reading a log. Its ``reading`` gets them, for `read_log`."""
 
-    columns = {role: given[role] for role in FLAGGED if given[role] is not None}
-    options = {name: given[name] for name in ("dates", "timezone", "time_unit", "encoding")}
-    return read_log(source, columns=columns, **options)
+    @functools.wraps(command)
+    def with_flags(**given: Any) -> None:
+        used = {name: value for name in _READING if (value := given.pop(name)) is not None}
+        columns = {role: used.pop(role) for role in _COLUMNS if role in used}
+        command(reading=used | {"columns": columns}, **given)
+
+    _, *own = inspect.signature(command).parameters.values()
+    for name, (metavar, text) in _READING.items():
+        spelt = "--" + name.replace("_", "-")
+        flag = Option(spelt, metavar=metavar, help=text, rich_help_panel="Reading the log")
+        kind = Annotated[str | None, flag]
+        own.append(
+            inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=kind)
+        )
+    own.sort(key=lambda parameter: parameter.kind)
+    with_flags.__signature__ = inspect.Signature(own)  # type: ignore[attr-defined]
+    return with_flags
 
 
+@_reading
 def fit(
+    reading: dict[str, Any],
     log: Log,
     out: Annotated[
         Path | None,
@@ -66,31 +70,23 @@ def fit(
     until: Annotated[
         str | None, Option(metavar="DATE", help="Use only what had ended by this date.")
     ] = None,
-    order: Order = None,
-    machine: Machine = None,
-    part: Part = None,
-    start: Start = None,
-    end: End = None,
-    time: Time = None,
-    event: Event = None,
-    released: Released = None,
-    due: Due = None,
-    dates: Dates = None,
-    timezone: Timezone = None,
-    time_unit: TimeUnit = None,
+    force: Annotated[
+        bool, Option("--force", help="Let --out replace a different instance.")
+    ] = False,
     encoding: flags.Encoding = None,
     json: flags.Json = False,
 ) -> None:
     """Fit an instance to a plant's log of operations."""
-    given = locals()
     from .. import logs
     from ..model import save_instance
     from ..runtime.output import refuse_overwrite
     from . import log_views
 
     refuse_overwrite([out] if out else [], [log])
-    fitted = logs.fit(_read(log, given), until=until)
+    fitted = logs.fit(logs.read_log(log, encoding=encoding, **reading), until=until)
     if out:
+        if not force:
+            spare_filled_template(fitted.instance, out)
         save_instance(fitted.instance, out)
     show(fitted, json, log_views.fit)
     note(
@@ -99,7 +95,9 @@ def fit(
 
 
 @flags.simulating
+@_reading
 def backtest(
+    reading: dict[str, Any],
     instance: flags.InstanceName,
     log: Log,
     plan: Annotated[
@@ -121,36 +119,23 @@ def backtest(
         bool, Option("--strict", help="Exit with status 1 unless the verdict is 'agrees'.")
     ] = False,
     out: flags.Folder = None,
-    order: Order = None,
-    machine: Machine = None,
-    part: Part = None,
-    start: Start = None,
-    end: End = None,
-    time: Time = None,
-    event: Event = None,
-    released: Released = None,
-    due: Due = None,
-    dates: Dates = None,
-    timezone: Timezone = None,
-    time_unit: TimeUnit = None,
     encoding: flags.Encoding = None,
     json: flags.Json = False,
     **options: Any,
 ) -> None:
     """Test the simulation of an instance against what happened in the plant."""
-    given = locals()
     from ..runtime.output import refuse_overwrite
 
     targets = outputs("backtest", out, options)
     plant, plans = load(instance, encoding, [] if plan is None else [plan], targets)
     refuse_overwrite(targets, [log])
-    from .. import validation
+    from .. import logs, validation
     from . import log_views
 
-    history = _read(log, given)
+    history = logs.read_log(log, encoding=encoding, **reading)
     with progress_bar() as options["progress"]:
         result = validation.backtest(
-            plant, history, *plans, start=since, tolerance=tolerance, **options
+            plant, history, *plans, since=since, tolerance=tolerance, **options
         )
     show(result, json, log_views.backtest)
     save("backtest", result, out)

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from typing import TYPE_CHECKING, Unpack
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -15,11 +15,10 @@ from .fitting.censoring import correct_for_window, is_censored
 from .fitting.document import document_of
 from .fitting.draft import Draft
 from .log import SECOND, EventLog
-from .period import complete_part, name_for, period_of
-from .period import until as up_to
+from .period import complete_part, ended_by, name_for, period_of
 from .reading.clock import When
 from .reading.oddities import date_only
-from .reading.reader import ReadOptions, Source, as_log
+from .reading.reader import Source, as_log
 from .summary import LogSummary, dropped_warnings, summary_of
 from .window import Window
 
@@ -89,15 +88,13 @@ class Fit(Result):
 
 
 @takes_numpy
-def fit(
-    log: EventLog | Source, *, until: When | None = None, **options: Unpack[ReadOptions]
-) -> Fit:
+def fit(log: EventLog | Source, *, until: When | None = None) -> Fit:
     """Estimate a plant's parts, routes, times, servers, calendars and holds from its log.
 
     Parameters
     ----------
     log
-        An `EventLog`, or what `read_log` takes, with its ``options``.
+        An `EventLog`, or a file or frame that `read_log` reads without options.
     until
         Use only the operations that had ended by this date, and keep the rest for a back-test.
 
@@ -106,9 +103,9 @@ def fit(
     InputError
         If the log cannot be read, or holds too little.
     """
-    whole = as_log(log, **options)
+    whole = as_log(log)
     complete, trimmed = complete_part(whole)
-    used = up_to(complete, until)
+    used = ended_by(complete, until)
     if len(used.part) < _FEWEST_ORDERS or np.ptp(used.arrived) == 0 or not used.flow.any():
         start, end = period_of(used)
         raise InputError(
@@ -124,7 +121,7 @@ def fit(
     draft = Draft(rows, Window.of(rows, cut=bool(trimmed)), ~date_only(rows))
     if is_censored(draft):
         correct_for_window(draft)
-    unit = options.get("time_unit") or whole.unit or "hour"
+    unit = whole.unit or "hour"
     hours = (seconds_in(unit) or 3600) * SECOND
     instance = Instance.from_dict(document_of(draft, name_for(used), unit, hours))
     numbers = whole.origin is None and not whole.unit

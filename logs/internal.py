@@ -4,9 +4,8 @@ from .fitter import OTHER_PARTS
 from .fitting.findings import listed
 from .log import WEEK, Flags, groups, without_repeats
 from .opening import Opening
-from .period import complete_part, reuse, since
+from .period import complete_part, reuse, starting_from
 from .reading.clock import When
-from .reading.columns import FLAGGED
-from .reading.reader import ALL_ORDERS, ReadOptions, Source, as_log
+from .reading.reader import ALL_ORDERS, Source, as_log
 from .summary import LogSummary, dropped_warnings, summary_of
 from .window import Replay, Window, hours_in, log_of

@@ -51,6 +51,9 @@ class Reading(Result):
 class EventLog:
     """The operations of a log, sorted by order and start, and a `Reading` of its file.
 
+    A program can rely on ``parts``, ``machines``, ``reading`` and `to_frame`. The rest is for
+    cellchain's own use, and may change.
+
     Times are hours on the plant's wall clock from ``origin``, a Monday at 00:00. A log whose times
     are plain numbers has no origin, and ``unit`` is the name of their unit, if it was given.
 

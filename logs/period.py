@@ -17,14 +17,14 @@ _FEWEST_INSIDE = 50
 _ROUNDING = 0.006
 
 
-def until(log: EventLog, when: When | None) -> EventLog:
+def ended_by(log: EventLog, when: When | None) -> EventLog:
     """The operations that had ended by then."""
     if when is None:
         return log
     return _some(log, log.end <= hours_at(log, when, "--until"), f"ends by {when}")
 
 
-def since(log: EventLog, when: When | None) -> EventLog:
+def starting_from(log: EventLog, when: When | None) -> EventLog:
     """The operations that started then or later."""
     if when is None:
         return log

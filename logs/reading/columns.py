@@ -8,6 +8,8 @@ from ...runtime.errors import quote, unknown
 
 _AT = ("timestamp", "datetime", "time", "at", "ts", "", "date", "on")
 _OF = ("", "id", "no", "nr", "number", "name", "code", "key", "desc", "description")
+_UNITS = ("s", "sec", "seconds", "min", "mins", "minutes", "h", "hrs", "hours", "days")
+_IN = ("", *_UNITS, *(f"in{unit}" for unit in _UNITS))
 
 
 def _spellings(stems: str, endings: Sequence[str]) -> list[str]:
@@ -36,6 +38,11 @@ _HEADINGS = {
         _AT,
     )
     + _spellings("time date timestamp", ["end", "finished", "completed"]),
+    "duration": [
+        *_spellings("duration actualduration processingtime runtime worktime elapsed dauer", _IN),
+        *_spellings("actual run", ["hours", "minutes"]),
+        *("hours", "minutes"),
+    ],
     "time": ["timetimestamp", "timestamp", "eventtime", "eventtimestamp", "datetime", "time"],
     "event": [
         *_spellings("lifecycletransition lifecycle transition", ["", "id"]),
@@ -47,9 +54,10 @@ _HEADINGS = {
     "due": _spellings("due deadline promised", _AT),
     "date": ["date", "day", "datum"],
 }
-FLAGGED = ("order", "machine", "part", "start", "end", "time", "event", "released", "due")
-"""The roles whose column a user can name."""
 TIMES = ("start", "end", "time", "released", "due")
+FLAGGED = ("order", "machine", "part", "duration", "event", *TIMES)
+"""The roles whose column a user can name."""
+_SPAN = ("start", "end", "duration")
 _KNOWN = {heading for headings in _HEADINGS.values() for heading in headings}
 _REMARK = re.compile(r"\(.*\)$|\[.*\]$")
 _MOST_LISTED = 20
@@ -78,6 +86,8 @@ def find_columns(headings: Sequence[str], named: Mapping[str, str]) -> dict[str,
     found = {role: [_position(headings, name)] for role, name in named.items()}
     taken = {columns[0] for columns in found.values()}
     for role, known in _HEADINGS.items():
+        if role == "duration" and "start" in found and "end" in found:
+            continue
         free = [i for i in range(len(keys)) if i not in taken or role in ("activity", "instance")]
         fits = list(dict.fromkeys(i for name in known for i in free if name in keys[i]))
         if fits and role not in found:
@@ -107,20 +117,23 @@ def _one_form(
     """The columns of a row for each operation, or those of start and complete events."""
     if "machine" not in found and "activity" in found:
         found["machine"] = found["activity"]
-    if "start" in found and "end" not in found and "time" in found and "event" not in named:
-        found["end"] = found["time"]
-    by_rows = "start" in found and "end" in found and "event" not in named
-    by_rows |= "time" not in found and "event" not in named
-    for role in ("time", "event", "instance") if by_rows else ("start", "end"):
+    if "start" in found and "time" in found and not {"event", "duration"} & named.keys():
+        found.setdefault("end", found["time"])
+    span = [role for role in _SPAN if role in found]
+    span = sorted(span, key=lambda role: role not in named)[:2]
+    by_rows = "event" not in named and (len(span) == 2 or "time" not in found)
+    if len(span) < 2:
+        span = ["start", "end"]
+    for role in {*_SPAN, "time", "event", "instance"} - set(span) if by_rows else _SPAN:
         found.pop(role, None)
-    needed = ("order", "machine", *(("start", "end") if by_rows else ("time", "event")))
+    needed = ("order", "machine", *(span if by_rows else ("time", "event")))
     if missing := [role for role in needed if role not in found]:
         listed = ", ".join(map(quote, list(filter(None, headings))[:_MOST_LISTED]))
         if missing == ["event"]:
             raise InputError(
-                "a row has one time, but an operation needs a start and an end; name their "
-                "columns with --start and --end, or with --event the column that says which of "
-                f"the two a row is. The headings are {listed}"
+                "a row has one time, but an operation needs a start and an end; name two of "
+                "--start, --end and --duration, or with --event the column that says whether a "
+                f"row is a start or an end. The headings are {listed}"
             )
         flags = " and ".join(f"--{role}" for role in missing)
         raise InputError(

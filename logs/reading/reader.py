@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
-from typing import TypedDict, Unpack
 
 import numpy as np
 import pandas as pd
@@ -15,6 +14,7 @@ from ...runtime.output import PathLike
 from ..log import EventLog, Flags, Reading, numbered
 from .clock import Times, read_times, true_ends, zone_named
 from .columns import FLAGGED, TIMES
+from .durations import read_durations, states_unit
 from .oddities import oddities_of
 from .rows import Sieve, event_kinds, is_nothing, names_in, pair_events
 from .sources import Table, path_of, table_of_file, table_of_frame
@@ -26,16 +26,6 @@ ALL_ORDERS = "All orders"
 _EIGHT_MONTHS = 8 * 30 * 24
 
 Source = PathLike | pd.DataFrame
-
-
-class ReadOptions(TypedDict, total=False):
-    """The keyword arguments of `read_log`."""
-
-    columns: Mapping[str, str] | None
-    dates: str | None
-    timezone: str | None
-    time_unit: str | None
-    encoding: str | None
 
 
 def read_log(
@@ -55,13 +45,14 @@ def read_log(
         A CSV or XES file, which may be gzipped, a workbook, a frame, or ``example:NAME``.
     columns
         The headings that are not recognised, by role: "order", "machine", "part", "start",
-        "end", "time", "event", "released" or "due".
+        "end", "duration", "time", "event", "released" or "due".
     dates
         "dmy", "mdy" or "ymd", where the dates leave their order open.
     timezone
         The plant's own zone, such as "Europe/Berlin", if the log's times are in another.
     time_unit
-        The unit of times that are plain numbers. Default: hours.
+        The unit of times that are plain numbers, and of an instance fitted to the log.
+        Default: hours.
     encoding
         The code page, such as "cp1250", of a file that is not Unicode.
 
@@ -78,8 +69,8 @@ def read_log(
         require_one_of("time unit", time_unit, KNOWN_UNITS)
     if timezone is not None:
         zone_named(timezone)
-    label = "the frame" if isinstance(source, pd.DataFrame) else str(source)
     path = None if isinstance(source, pd.DataFrame) else path_of(source)
+    label = str(source) if path else "the frame"
     try:
         if isinstance(source, pd.DataFrame):
             table = table_of_frame(source, named)
@@ -88,7 +79,7 @@ def read_log(
         if not table.numbers:
             raise InputError("has headings but no rows")
         texts = {role: table.texts[role] for role in TIMES if role in table.texts}
-        log = _log_of(table, read_times(texts, dates, timezone, time_unit))
+        log = _log_of(table, read_times(texts, dates, timezone, time_unit), time_unit)
     except InputError as error:
         placed = (p if p.startswith(str(path)) else f"{label}: {p}" for p in error.problems)
         raise InputError(*placed) from None
@@ -96,11 +87,11 @@ def read_log(
     return replace(log, unit=time_unit, reading=reading).compact()
 
 
-def as_log(source: EventLog | Source, **options: Unpack[ReadOptions]) -> EventLog:
-    return source if isinstance(source, EventLog) else read_log(source, **options)
+def as_log(source: EventLog | Source) -> EventLog:
+    return source if isinstance(source, EventLog) else read_log(source)
 
 
-def _log_of(table: Table, times: Times) -> EventLog:
+def _log_of(table: Table, times: Times, unit: str | None) -> EventLog:
     sieve, assumed, size = Sieve(table), list(times.assumed), len(table.numbers)
     order = names_in(table.texts["order"], fold=False)[0]
     machine, machines = _named(table, "machine", assumed)
@@ -129,6 +120,8 @@ def _log_of(table: Table, times: Times) -> EventLog:
         end[first], change[first] = time[last], east["time"][last] - east["time"][first]
         # From here on the row of a start stands for its end too.
         sieve.left[last], sieve.weight = False, 2
+    elif "duration" in table.texts:
+        (start, end), change = _by_duration(sieve, times, unit, assumed), np.zeros(size)
     else:
         start, end, change = times.hours["start"], times.hours["end"], east["end"] - east["start"]
         sieve.drop_untimed("start", start)
@@ -172,6 +165,28 @@ def _log_of(table: Table, times: Times) -> EventLog:
             assumed=(*assumed, *_unread(table, times)),
         ),
     )
+
+
+def _by_duration(
+    sieve: Sieve, times: Times, unit: str | None, assumed: list[str]
+) -> tuple[Floats, Floats]:
+    """The starts and the ends, from one of the two and the durations."""
+    table, role = sieve.table, "start" if "start" in times.hours else "end"
+    texts, heading, time = table.texts["duration"], table.headings["duration"], times.hours[role]
+    if times.origin is None and not unit:
+        # The back-test would read all of them in the instance's unit.
+        if states_unit(texts, heading):
+            raise InputError(
+                f"{quote(heading)} has a unit and {quote(table.headings[role])} has none; give "
+                "that with --time-unit"
+            )
+        hours = read_durations(texts, heading, "hour")[0]
+    else:
+        hours, note = read_durations(texts, heading, unit)
+        assumed.append(note)
+    sieve.drop_untimed(role, time)
+    sieve.drop_untimed("duration", hours)
+    return (time, time + hours) if role == "start" else (time - hours, time)
 
 
 def _at(sieve: Sieve, cause: str) -> str:

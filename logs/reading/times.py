@@ -6,6 +6,7 @@ once, and the digits of all its texts are then read together.
 
 import re
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
@@ -96,14 +97,20 @@ def stamps_of(texts: Sequence[str]) -> Stamps:
     shaped = [text.translate(_ZEROS) if len(text) <= _LONGEST else "" for text in texts]
     codes, shapes = pd.factorize(np.array(shaped, object))
     del shaped
+    plain: list[int] = []
+    commas = 0
     for shape, rows in zip(shapes, groups(codes, len(shapes)), strict=False):
         if match := _match(shape):
             letters = np.array([texts[row] for row in rows.tolist()], f"U{len(shape)}")
             digits = _Digits(match, letters.view(np.int32).reshape(len(rows), -1))
             fields[:, rows], unsure[rows] = digits.date(), digits.has("a")
             seconds[rows], east[rows] = digits.seconds(), digits.east()
-        if readings(shape.replace("0", "1")):
-            numbers[rows] = [_number(texts[row]) for row in rows.tolist()]
+        if marks := readings(shape.replace("0", "1")):
+            plain.extend(rows.tolist())
+            commas += len(rows) * (("," in marks) - ("." in marks))
+    # Whether 1,234 is a thousand or about one is settled by the other numbers of its column.
+    comma = commas > 0 if commas else all("," in texts[row] for row in plain)
+    numbers[plain] = [_number(texts[row], "," if comma else ".") for row in plain]
     return Stamps(texts, fields, np.flatnonzero(unsure), seconds, east, numbers)
 
 
@@ -112,11 +119,12 @@ def _match(shape: str) -> re.Match[str] | None:
     return next(filter(None, (pattern.fullmatch(plain) for pattern in _PATTERNS)), None)
 
 
-def _number(text: str) -> float:
-    try:
-        return float(text.replace(",", "."))
-    except ValueError:
-        return next(iter(readings(text).values()), np.nan)
+def _number(text: str, mark: str) -> float:
+    if mark == ".":
+        with suppress(ValueError):
+            return float(text)
+    found = readings(text)
+    return found.get(mark, next(iter(found.values()), np.nan))
 
 
 class _Digits:

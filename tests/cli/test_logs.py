@@ -3,8 +3,9 @@
 from pathlib import Path
 
 import pandas as pd
+import pytest
 
-from cellchain.model import load_instance
+from cellchain.model import load_instance, save_instance
 
 HOSTILE = "=<b>[red]$x^$"
 
@@ -39,6 +40,21 @@ def test_the_log_is_never_written_over(cellchain):
         outcome = cellchain(line)
         assert (outcome.status, "write over the input" in outcome.err) == (2, True)
     assert Path("summary.csv").read_bytes() == before
+
+
+@pytest.mark.parametrize("name", ["fitted.xlsx", "fitted.json", "fitted"])
+def test_an_edited_instance_is_replaced_only_by_force(cellchain, name):
+    write_log()
+    line = f"fit log.csv --out {name}"
+    assert [cellchain(line).status, cellchain(line).status] == [0, 0]
+    fitted = load_instance(name)
+    edited = fitted.replace(machines=[fitted.machines[0].replace(servers=2)])
+    save_instance(edited, name)
+    refused = cellchain(line)
+    assert (refused.status, "--force" in refused.err) == (2, True)
+    assert load_instance(name) == edited
+    cellchain(f"{line} --force")
+    assert load_instance(name) == fitted
 
 
 def test_backtest_gives_a_verdict_and_a_report(cellchain):

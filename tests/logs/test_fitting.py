@@ -232,7 +232,7 @@ def test_the_packaged_log_says_that_it_is_simulated_and_gives_its_plant():
     assert path_of("example:workshop-log").read_text("utf-8-sig").startswith("Simulated by")
     assert calendar_error(true, fitted.instance) <= 30
     assert {p.name: p.due for p in fitted.instance.parts} == {p.name: p.due for p in true.parts}
-    in_days = fit("example:workshop-log", time_unit="day")
+    in_days = fit(read_log("example:workshop-log", time_unit="day"))
     assert in_days.instance.loads() == pytest.approx(fitted.instance.loads(), rel=0.002)
     assert in_days.flow_time == pytest.approx(fitted.flow_time / 24)
 

@@ -139,6 +139,59 @@ def test_times_may_be_numbers(read):
     )
 
 
+@pytest.mark.parametrize(
+    ("texts", "hours"),
+    [
+        (["950", "1,200", "1,300.5"], [950, 1200, 1300.5]),
+        (["0,5", "1,200", "1.300"], [0.5, 1.2, 1300]),
+        (["0,500", "1,200"], [0.5, 1.2]),
+        (["0.5", "1.200", "2"], [0.5, 1.2, 2]),
+    ],
+)
+def test_a_column_has_one_decimal_mark(read, texts, hours):
+    rows = [f'{n},A,Saw,0,"{text}"' for n, text in enumerate(texts)]
+    assert read(HEADER, *rows).flow.tolist() == hours
+
+
+@pytest.mark.parametrize(
+    ("heading", "texts"),
+    [
+        ("Duration (min)", ["90", "115", "755"]),
+        ("duration_in_seconds", ["5,400", "6,900", "45,300"]),
+        ("Run time", ["1:30", "01:55:00", "0 days 12:35:00"]),
+        ("Duration [mm:ss]", ["90:00", "115:00", "755:00"]),
+        ("Hours", ["1,5", "1 h 55 min", "PT12H35M"]),
+    ],
+)
+def test_a_duration_stands_for_the_start_or_the_end(read, heading, texts):
+    for name, at in (("Start", 3), ("End", 4)):
+        pairs = zip(HISTORY, texts, strict=True)
+        rows = [f'{",".join(row[:3])},{row[at]},"{text}"' for row, text in pairs]
+        rows += ["9,Axle,Saw,2031-03-05,", "9,Axle,Saw,2031-03-05,long"]
+        log = read(f"Order,Part,Machine,{name},{heading}", *rows)
+        assert understood(log) == EXPECTED
+        assert list(log.reading.dropped) == ["has no duration", "has an unreadable duration"]
+
+
+def test_a_duration_s_unit_is_never_guessed(read):
+    rows = ("Order,Machine,End,Duration", "1,Saw,2031-03-03 09:00,90")
+    with pytest.raises(InputError, match="'Duration' have no unit; give --time-unit"):
+        read(*rows)
+    assert read(*rows, time_unit="min").flow.tolist() == [1.5]
+    with pytest.raises(InputError, match="or minutes and seconds"):
+        read("Order,Machine,End,Minutes", "1,Saw,2031-03-03 09:00,1:30")
+    with pytest.raises(InputError, match="'Minutes' has a unit and 'End' has none"):
+        read("Order,Machine,End,Minutes", "1,Saw,100,30")
+    assert read("Order,Machine,End,Duration", "1,Saw,100,30").start.tolist() == [70]
+
+
+def test_a_start_and_an_end_go_before_a_duration_unless_that_is_named(read):
+    rows = ("Order,Machine,Start,End,Duration", "1,Saw,1,5,2")
+    assert read(*rows).end.tolist() == [5]
+    assert read(*rows, columns={"duration": "Duration"}).end.tolist() == [3]
+    assert read(*rows, columns={"duration": "Duration", "end": "End"}).start.tolist() == [3]
+
+
 def events():
     for order, part, machine, start, end in HISTORY:
         yield order, part, machine, "start", start
@@ -236,6 +289,13 @@ def test_names_that_differ_in_case_are_one_and_orders_may_be_numbered_by_part(re
     assert log.machines == ("Drill", "Saw")
     assert [log.parts[part] for part in log.part] == ["A", "B", "A"]
     assert log.flow.tolist() == [1, 1, 2]
+
+
+def test_a_last_full_stop_or_full_width_letters_make_no_new_name(read):
+    names = ["Saw", "Saw", "Saw.", "\uff33\uff41\uff57", "Saw 1.1", "Saw 11"]
+    log = read(HEADER, *(f"{n},A,{name},{n},{n + 1}" for n, name in enumerate(names)))
+    assert log.machines == ("Saw", "Saw 1.1", "Saw 11")
+    assert "2 names of machines" in log.reading.assumed[-1]
 
 
 def test_releases_and_due_dates(read):

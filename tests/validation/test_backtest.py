@@ -82,7 +82,7 @@ def test_orders_cut_by_the_window_are_cut_in_the_simulation_too():
     slow = QUEUE.replace(parts=[{"name": "A", "demand_rate": 0.8, "route": route[:-1]}])
     log = log_of(slow, 2000, "no releases")
     result = backtest(slow, log.only(log.end < log.start.min() + 700), **QUICK)
-    assert result.cut
+    assert "cut at both ends" in result.assumed[-1]
     assert result.observed.flow_time.mean < 0.8 * 250
     assert result.simulated.flow_time.mean.mean == pytest.approx(
         result.observed.flow_time.mean, rel=0.05
@@ -106,7 +106,7 @@ def test_it_says_when_the_instance_has_seen_the_data():
     again = backtest(fitted, log, **QUICK)
     assert again.fitted_on_log
     assert "fitted on this same data" in again.warnings[0]
-    fair = backtest(fitted, log, start="2031-02-05", **QUICK)
+    fair = backtest(fitted, log, since="2031-02-05", **QUICK)
     assert (fair.fitted_on_log, fair.warnings) == (False, ())
     assert fair.read.start >= "2031-02-05"
     other = backtest(fitted, replace(log, end=log.end + 0.01), **QUICK)

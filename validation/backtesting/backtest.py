@@ -16,7 +16,7 @@ from ...logs.internal import (
     complete_part,
     dropped_warnings,
     reuse,
-    since,
+    starting_from,
     summary_of,
 )
 from ...model import Estimate, InputError, Instance, Plan
@@ -73,8 +73,6 @@ class Backtest(Result):
         Whether the instance was fitted on this very data, which makes agreement easy.
     read, dropped, assumed, oddities
         What was used of the log, as in a `Fit`.
-    cut
-        Whether the log begins with orders under way.
     """
 
     verdict: Verdict
@@ -88,7 +86,6 @@ class Backtest(Result):
     dropped: Mapping[str, int]
     assumed: tuple[str, ...]
     oddities: tuple[str, ...]
-    cut: bool
     replications: int
     settings: Settings
     warnings: tuple[str, ...]
@@ -137,7 +134,7 @@ def backtest(
     log: EventLog | Source,
     plan: Plan | None = None,
     *,
-    start: When | None = None,
+    since: When | None = None,
     tolerance: float = 0.1,
     **options: Unpack[Options],
 ) -> Backtest:
@@ -149,7 +146,7 @@ def backtest(
         An `EventLog`, or a file or frame that `read_log` reads without options.
     plan
         The plan that the plant followed. Default: first come, first served.
-    start
+    since
         Use only the operations that started from this date on.
     tolerance
         How far a figure may be off and still agree, as a share of the simulated one.
@@ -173,7 +170,7 @@ def backtest(
             + (f", not {quote(instance.time_unit)}" if instance.time_unit else "")
         )
     complete, trimmed = complete_part(whole)
-    used = since(complete, start).compact()
+    used = starting_from(complete, since).compact()
     window = Window.of(used, cut=len(used.start) < len(whole.start))
     if len(used.part) < _FEWEST_ORDERS or window.length <= 0:
         raise InputError(f"a back-test needs {_FEWEST_ORDERS} orders or more, over some time")
@@ -206,7 +203,6 @@ def backtest(
         dropped=whole.reading.dropped,
         assumed=(*whole.reading.assumed, *notes, *sentences.view(window, instance)),
         oddities=(*trimmed, *whole.reading.oddities),
-        cut=window.cut,
         replications=len(reference.figures),
         settings=settings,
         warnings=(
