@@ -13,8 +13,10 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from ...model import InputError
 from ...model.internal import readings
 from ...runtime.arrays import Floats, Ints
+from ...runtime.errors import quote
 from ..log import groups
 
 _LONGEST = 64
@@ -109,8 +111,13 @@ def stamps_of(texts: Sequence[str]) -> Stamps:
             plain.extend(rows.tolist())
             commas += len(rows) * (("," in marks) - ("." in marks))
     # Whether 1,234 is a thousand or about one is settled by the other numbers of its column.
-    comma = commas > 0 if commas else all("," in texts[row] for row in plain)
-    numbers[plain] = [_number(texts[row], "," if comma else ".") for row in plain]
+    commas = commas or sum(texts[row].startswith("0,") for row in plain)
+    if not commas and 2 * len(plain) > count and all("," in texts[row] for row in plain):
+        raise InputError(
+            f"the comma in numbers such as {quote(texts[plain[0]])} may mark thousands or "
+            "decimals; write them with a decimal point, and nothing between the thousands"
+        )
+    numbers[plain] = [_number(texts[row], "," if commas > 0 else ".") for row in plain]
     return Stamps(texts, fields, np.flatnonzero(unsure), seconds, east, numbers)
 
 

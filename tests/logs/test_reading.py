@@ -157,7 +157,7 @@ def test_a_column_has_one_decimal_mark(read, texts, hours):
     ("heading", "texts"),
     [
         ("Duration (min)", ["90", "115", "755"]),
-        ("duration_in_seconds", ["5,400", "6,900", "45,300"]),
+        ("duration_in_seconds", ["5,400.0", "6,900", "45,300"]),
         ("Run time", ["1:30", "01:55:00", "0 days 12:35:00"]),
         ("Duration [mm:ss]", ["90:00", "115:00", "755:00"]),
         ("Hours", ["1,5", "1 h 55 min", "PT12H35M"]),
@@ -317,6 +317,7 @@ def test_releases_and_due_dates(read):
         ("<html></html>", "no XES log"),
         ('<!DOCTYPE log [<!ENTITY a "b">]><log/>', "document type"),
         (f"{HEADER}\n1,A,Saw,early,late", "no row can be used.*row 2, 'early'"),
+        (f'{HEADER}\n1,A,Saw,0,"1,200"', "'1,200' may mark thousands or decimals"),
         (f"{HEADER},Start\n1,A,Saw,1,2,3", "'Start' is there more than once"),
     ],
 )
