@@ -172,6 +172,19 @@ def _offer_problems(
         yield Problem(at, "no vehicle serves any supplier of this part")
 
 
+def _shared_out(part: object) -> Iterator[tuple[float, list[object]]]:
+    """Each route's steps, and the share of the orders that it will get.
+
+    Shares that do not add up are refused anyway. They count as typed, if they can be shares.
+    """
+    routes = [(share, entries(node, key)) for share, node, key, _ in _routes(part) if share]
+    total = math.fsum(share for share, _ in routes)
+    scale = total if abs(total - 1) <= _SHARE_ROUNDING else 1
+    for share, steps in routes:
+        if share <= scale:
+            yield share / scale, [raw for _, raw in steps]
+
+
 def _load_problems(data: object) -> Iterator[Problem]:
     """Stability (3.2), with servers, breakdowns and opening hours counted."""
     calendars = (valid(_CALENDAR, raw) for _, raw in entries(data, "calendars"))
@@ -186,9 +199,8 @@ def _load_problems(data: object) -> Iterator[Problem]:
         (rate * share, operation)
         for _, part in entries(data, "parts")
         if (rate := valid(_RATE, field(part, "demand_rate")))
-        for share, node, key, _ in _routes(part)
-        if share and share <= 1
-        for _, raw in entries(node, key)
+        for share, steps in _shared_out(part)
+        for raw in steps
         if not is_hold(raw) and (operation := valid(_OPERATION, raw))
     ]
     loads = machine_loads(machines.values(), flows, open_shares)
