@@ -8,6 +8,7 @@ from pydantic import Field, model_validator
 from ..runtime.natives import native
 from . import limits
 from .calendars import Calendar, open_share
+from .changeovers import change_rates
 from .checks import format_1_problems, instance_problems
 from .documents import Locate, parse, path_in, refusal
 from .entities import Cells, Hold, Machine, Part, Supplier, Vehicle, visits_of
@@ -100,7 +101,8 @@ def open_shares(instance: Instance) -> dict[str, float]:
 
 def fcfs_loads(instance: Instance) -> dict[str, float]:
     """The loads with the set-ups that first come, first served would bring."""
-    setups = setup_loads(instance.machines, instance.parts, open_shares(instance))
+    changes = change_rates(instance.machines, instance.parts, instance.suppliers)
+    setups = setup_loads(instance.machines, changes, open_shares(instance))
     return {name: load + setups[name] for name, load in instance.loads().items()}
 
 
