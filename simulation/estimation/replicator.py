@@ -11,7 +11,7 @@ from ..inputs.streams import Key, Stage
 from ..settings import Settings
 from ..trace import write_trace
 from ..workers.runner import Runner
-from .lengths import FEW_REPLICATIONS, FIRST_REPLICATIONS, fitted, in_cycles, wanted
+from .lengths import FEW_REPLICATIONS, FIRST_REPLICATIONS, fitted, in_cycles, rarest_part, wanted
 from .meter import Meter
 from .pilot import Pilots, borrowed, ticks_in
 from .plant import Plant
@@ -74,12 +74,13 @@ class Replicator:
             most = self._pilot_budget(chain, min(budget, self.room(deadline)))
             started.append((plant, chain, self._pilots.of(plant, plan, chain, most)))
         pilots = [pilot for _, _, pilot in started]
-        plant, dearest, _ = max(started, key=lambda each: each[1].operations_per_order)
+        chains = [chain for _, chain, _ in started]
         room = min(budget - max(p.operations for p in pilots), self.room(deadline) / len(plans))
         cool_down = max((pilot.lead_time for pilot in pilots if pilot.settled), default=0)
-        room /= dearest.operations_per_order
-        lengths = wanted(dearest, plant, pilots, settings.precision)
-        lengths = fitted(dearest, *lengths, room, cool_down)
+        room /= max(chain.operations_per_order for chain in chains)
+        wishes = [wanted(chain, plant, pilots, settings.precision) for plant, chain, _ in started]
+        warmup, orders = map(max, zip(*wishes, strict=True))
+        lengths = fitted(max(chains, key=rarest_part), warmup, orders, room, cool_down)
         return [
             Sample(plan, chain, plant, pilot, in_cycles(plant.cycle, *lengths, settings), budget)
             for plan, (plant, chain, pilot) in zip(plans, started, strict=True)
