@@ -6,6 +6,8 @@ from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from ..runtime.errors import InputError
+from ..runtime.output import in_use, refuse_overwrite
 from .console import note
 
 if TYPE_CHECKING:
@@ -16,8 +18,7 @@ def load(
     instance: str, encoding: str | None, plans: Sequence[str], targets: Sequence[Path] = ()
 ) -> tuple["Instance", list["Plan"]]:
     """Read the inputs and, before any long work, refuse ``targets`` that cannot be written."""
-    from ..model import InputError, load_instance, load_plan
-    from ..runtime.output import refuse_overwrite
+    from ..model import load_instance, load_plan
 
     plant, loaded = None, []
     problems = list(dict.fromkeys(filter(None, map(_obstacle, targets))))
@@ -32,6 +33,7 @@ def load(
     if plant is None or problems:
         raise InputError(*problems)
     refuse_overwrite(targets, [instance, *plans])
+    _spare_other_plant(targets)
     return plant, loaded
 
 
@@ -56,8 +58,6 @@ def outputs(command: str, folder: Path | None, options: dict[str, Any]) -> list[
 
         paths += paths_of(command, folder)
     if len(set(map(os.path.realpath, paths))) < len(paths):
-        from ..model import InputError
-
         raise InputError(f"{paths[0]}: the results would be written over this trace")
     return paths
 
@@ -76,7 +76,7 @@ def save(command: str, result: Any, folder: Path | None) -> None:
 
 def spare_filled_template(example: "Instance", target: Path) -> None:
     """Refuse to put an example over a template that the user has since filled in."""
-    from ..model import InputError, load_instance
+    from ..model import load_instance
     from ..model.internal import holds_data
 
     if holds_data(target):
@@ -86,9 +86,15 @@ def spare_filled_template(example: "Instance", target: Path) -> None:
         raise InputError(f"{target}: holds other data; add --force to replace it")
 
 
-def _obstacle(target: Path) -> str | None:
-    from ..runtime.output import in_use
+def _spare_other_plant(targets: Sequence[Path]) -> None:
+    """A result's machines.csv and parts.csv must not replace those of a plant's own folder."""
+    for result in (target for target in targets if target.name == "result.json"):
+        tables = [result.with_name(name) for name in ("machines.csv", "parts.csv", "routes.csv")]
+        if all(map(os.path.isfile, tables)) and not result.exists():
+            raise InputError(f"{result.parent}: holds the tables of a plant; choose another folder")
 
+
+def _obstacle(target: Path) -> str | None:
     if problem := in_use(target):
         return problem
     for folder in target.absolute().parents:

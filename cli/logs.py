@@ -47,16 +47,8 @@ def _reading(command: Callable[..., None]) -> Callable[..., None]:
         command(reading=used | {"columns": columns}, **given)
 
     _, *own = inspect.signature(command).parameters.values()
-    for name, (metavar, text) in _READING.items():
-        spelt = "--" + name.replace("_", "-")
-        flag = Option(spelt, metavar=metavar, help=text, rich_help_panel="Reading the log")
-        kind = Annotated[str | None, flag]
-        own.append(
-            inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=kind)
-        )
-    own.sort(key=lambda parameter: parameter.kind)
-    with_flags.__signature__ = inspect.Signature(own)  # type: ignore[attr-defined]
-    return with_flags
+    added = [flags.optional(name, str, *_READING[name], "Reading the log") for name in _READING]
+    return flags.taking([*own, *added], with_flags)
 
 
 @_reading
@@ -94,7 +86,11 @@ def fit(
     )
 
 
-@flags.simulating
+@flags.simulating_with(
+    hidden=("orders", "precision"),
+    replications="The logs to simulate, each as long as the real one.",
+    trace="Write the first simulated log to this CSV file.",
+)
 @_reading
 def backtest(
     reading: dict[str, Any],

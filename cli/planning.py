@@ -122,7 +122,7 @@ def validate(
 @flags.simulating
 def compare(
     instance: flags.InstanceName,
-    plans: Annotated[list[str], Argument(metavar="PLAN PLAN...", help="Two or more plans.")],
+    plans: Annotated[list[str], Argument(metavar="PLAN", help="Two or more plans.")],
     out: flags.Folder = None,
     encoding: flags.Encoding = None,
     json: flags.Json = False,

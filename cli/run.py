@@ -2,6 +2,7 @@
 
 import time
 from collections import deque
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -32,7 +33,8 @@ def run(
     model: flags.Model = "refined",
     tolerance: flags.Tolerance = 0.05,
     indifference: Annotated[
-        float, Option(help="The share of the cost below which plans count as equally good.")
+        float,
+        Option(metavar="SHARE", help="Plans whose costs differ by less count as equally good."),
     ] = 0.005,
     time_limit: flags.TimeLimit = None,
     encoding: flags.Encoding = None,
@@ -47,19 +49,14 @@ def run(
     started, worked = time.monotonic(), time.process_time()
     given = [] if current is None else [current]
     plant, plans = load(instance, encoding, given, outputs("run", out, options))
-    from dataclasses import replace
-
     from .. import validation
     from ..optimize.internal import require_seconds
     from ..report.internal import seconds_to_save
     from . import run_view
 
     require_seconds("within", within)
-    # On a busy machine the report will be slowed down as much as the start was.
-    taken = time.monotonic() - started
-    slowdown = max(taken / max(time.process_time() - worked, 0.1), 1)
-    saving = seconds_to_save(plant)
-    left = within and max(within - taken - max(saving, min(slowdown * saving, within / 2)), 1e-3)
+    taken, worked = time.monotonic() - started, time.process_time() - worked
+    left = within and _left_for_study(within, taken, worked, seconds_to_save(plant))
     best: deque[Plan] = deque(maxlen=1)
     try:
         with progress_bar() as options["progress"]:
@@ -87,6 +84,16 @@ def run(
             f"Warning: this took {taken:.0f} s, not {within:g}. Compiling, two replications of "
             "each plan and the report cannot be cut short."
         )
+
+
+def _left_for_study(within: float, taken: float, worked: float, to_save: float) -> float:
+    """``within``, less the seconds that the start has ``taken`` and those kept for the report.
+
+    If the start ``worked`` for less than it took, the machine is busy, and will slow the report
+    down as much. That may claim up to half of the time.
+    """
+    slowed = to_save * taken / max(worked, 0.1)
+    return max(within - taken - max(to_save, min(slowed, within / 2)), 1e-3)
 
 
 def _keep(plan: "Plan", folder: Path) -> None:

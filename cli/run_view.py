@@ -24,7 +24,7 @@ def study(result: Study) -> None:
     _rules(result)
     for test in (result.validation, result.refined_validation) if result.recommended else ():
         if test:
-            where = " on lead times" if test.verdicts.cost == "agrees" != test.verdict else ""
+            where = "" if test.verdicts.cost == test.verdict else " on lead times"
             say(
                 f"Verdict on the {test.predicted.model} model: {test.verdict}{where}. "
                 f"It predicts {cell(test.predicted.cost)} for {answers[0].file}."
@@ -36,7 +36,7 @@ def study(result: Study) -> None:
 def _decisions(result: Study, answers: list[Answer]) -> None:
     """The first plan in full and, in brackets, where the second differs."""
     instance, first, last = result.validation.instance, answers[0].plan, answers[-1].plan
-    if len(machines_by_cell(first)) > 1:
+    if max(len(machines_by_cell(plan)) for plan in (first, last)) > 1:
         for answer in answers if last.cells != first.cells else answers[:1]:
             groups = machines_by_cell(answer.plan).items()
             cells = [(str(number), ", ".join(machines)) for number, machines in groups]

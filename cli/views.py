@@ -26,6 +26,8 @@ _STOPPED = {
     "unsettled": "the run does not settle",
 }
 _MOST_WAITS = 30
+# "±" may overstate the shorter side of an interval by this factor.
+_LOPSIDED = 1.25
 
 
 def prediction(plant: Instance, predicted: Prediction) -> None:
@@ -42,7 +44,9 @@ def simulation(plant: Instance, simulated: Simulation) -> None:
 
 def solution(found: Solution) -> None:
     _plan(found.plan)
-    proof = "" if found.bound is None else f" The lower bound is {amount(found.bound)}."
+    proof = ""
+    if found.bound is not None:
+        proof = f" No plan with a strict order of priorities costs less than {amount(found.bound)}."
     say(
         f"The {found.model} model puts this plan's cost at {amount(found.cost)} "
         f"({found.status}; {found.method}, {found.seconds:.1f} s).{proof}",
@@ -51,9 +55,9 @@ def solution(found: Solution) -> None:
 
 
 def validation(result: Validation) -> None:
-    _beside([result])
+    _beside(result)
     _waits(result)
-    _conclusions([result])
+    _conclusions(result)
 
 
 def comparison(result: Comparison, names: Sequence[str]) -> None:
@@ -68,21 +72,23 @@ def comparison(result: Comparison, names: Sequence[str]) -> None:
     ]
     table("Differences (the intervals hold all together)", ["Plans", "Cost"], differences)
     _method(result.simulated[0])
-    best = "" if result.best is None else f" That is {names[result.best]}."
+    best = "" if result.best is None else f" Plan {result.best} is {names[result.best]}."
     say(result.summary + best, "bold")
 
 
 def cell(value: float | Estimate | None, share: bool = False) -> str:
+    """A figure and its interval: with "±", or with both ends where that would mislead."""
     if value is None:
         return ""
+    written = percent if share else amount
     if not isinstance(value, Estimate):
-        return percent(value) if share else amount(value)
-    reach = max(value.high - value.mean, value.mean - value.low)
-    if share:
-        return f"{percent(value.mean)} ± {percent(reach)}"
+        return written(value)
+    least, reach = sorted((value.high - value.mean, value.mean - value.low))
     if reach <= 1e-9 * abs(value.mean):
-        return amount(value.mean)
-    return f"{amount(value.mean)} ± {amount(float(f'{reach:.2g}'))}"
+        return written(value.mean)
+    if reach > _LOPSIDED * least:
+        return f"{written(value.mean)} ({written(value.low)} to {written(value.high)})"
+    return f"{written(value.mean)} ± {written(reach if share else float(f'{reach:.2g}'))}"
 
 
 def _plan(plan: Plan) -> None:
@@ -148,29 +154,21 @@ def _service(figures: Figures[Any]) -> None:
         filled_table(f"{promised} percentiles", ["Part", "On time", "50%", "90%", "95%"], rows)
 
 
-def _beside(results: Sequence[Validation]) -> None:
-    """The models' predictions beside the simulation that they share."""
-    simulated, models = results[0].simulated, [r.predicted.model.capitalize() for r in results]
+def _beside(result: Validation) -> None:
+    """The model's prediction beside the simulation."""
+    predicted, simulated, verdicts = result.predicted, result.simulated, result.verdicts
+    sides = [predicted.model.capitalize(), "Simulated"]
     costs = [
-        (term, *(amount(r.predicted.terms[term]) for r in results), cell(simulated.terms[term]))
-        for term in terms_of(results[0].instance)
+        (term, amount(predicted.terms[term]), cell(simulated.terms[term]))
+        for term in terms_of(result.instance)
     ]
-    totals = (f"{amount(r.predicted.cost)} {r.verdicts.cost}" for r in results)
-    table(
-        "Cost", ["Term", *models, "Simulated"], [*costs, ("total", *totals, cell(simulated.cost))]
-    )
+    total = ("total", f"{amount(predicted.cost)} {verdicts.cost}", cell(simulated.cost))
+    table("Cost", ["Term", *sides], [*costs, total])
     lead_times = [
-        (
-            name,
-            *(
-                f"{amount(r.predicted.parts[name].lead_time)} {r.verdicts.lead_time[name]}"
-                for r in results
-            ),
-            cell(part.lead_time),
-        )
-        for name, part in simulated.parts.items()
+        (n, f"{amount(predicted.parts[n].lead_time)} {verdicts.lead_time[n]}", cell(p.lead_time))
+        for n, p in simulated.parts.items()
     ]
-    table("Mean lead time", ["Part", *models, "Simulated"], lead_times)
+    table("Mean lead time", ["Part", *sides], lead_times)
     _time_split(simulated)
     _service(simulated)
 
@@ -190,26 +188,21 @@ def _waits(result: Validation) -> None:
     table(title, ["Part", "Machine", "Predicted", "Simulated", "Arrival cv"], rows, text=2)
 
 
-def _conclusions(results: Sequence[Validation]) -> None:
-    first = results[0]
+def _conclusions(result: Validation) -> None:
     steps = [
-        ("paper model", amount(first.paper_cost)),
-        *((f"+ {name}", cell(cost)) for name, cost in first.causes.items()),
-        ("= simulated", cell(first.simulated.cost)),
+        ("paper model", amount(result.paper_cost)),
+        *((f"+ {name}", cell(cost)) for name, cost in result.causes.items()),
+        ("= simulated", cell(result.simulated.cost)),
     ]
-    if first.simulated.settled:
+    if result.simulated.settled:
         table("From the paper model to the simulated cost", ["Cause", "Cost"], steps)
-    _method(first.simulated)
-    say(
-        f"SimPy and the compiled engine gave equal times for {first.engine_check.orders:,} orders.",
-        "dim",
-    )
+    _method(result.simulated)
+    checked = result.engine_check.orders
+    say(f"SimPy and the compiled engine gave equal times for {checked:,} orders.", "dim")
     say("")
-    for result in results:
-        say(f"Verdict on the {result.predicted.model} model: {result.verdict}.", "bold")
-        say(result.summary)
-    say(first.explanation)
-    say("")
+    say(f"Verdict on the {result.predicted.model} model: {result.verdict}.", "bold")
+    say(result.summary)
+    say(result.explanation)
 
 
 def _method(simulated: Simulation) -> None:

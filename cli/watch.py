@@ -10,22 +10,25 @@ from .console import note, say, show
 from .files import load
 
 
-@flags.simulating
+@flags.simulating_with(
+    hidden=("replications", "precision", "confidence", "budget", "workers", "scheduler", "trace"),
+    orders="Orders placed during the replay. Default: 200, or a week.",
+    warmup="Orders placed before it. Default: 1,000 or more.",
+)
 def watch(
     instance: flags.InstanceName,
     plans: Annotated[
         list[str] | None,
-        Argument(metavar="[PLAN...]", help="Plans to show side by side. Default: fcfs."),
+        Argument(
+            metavar="PLAN", help="Plans to show side by side. Default: first come, first served."
+        ),
     ] = None,
     out: Annotated[Path, Option(metavar="FILE", help="The page to write.")] = Path("watch.html"),
     encoding: flags.Encoding = None,
     json: flags.Json = False,
     **options: Any,
 ) -> None:
-    """Write a page that replays a stretch of the simulation.
-
-    --orders are placed during the replay (default: 200, or a week), and --warmup before it.
-    """
+    """Write a page that replays a stretch of the simulation."""
     plant, decisions = load(instance, encoding, plans or [], [out])
     from .. import report, validation
 

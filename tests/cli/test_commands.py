@@ -6,7 +6,8 @@ from pathlib import Path
 import pytest
 from plants import first_plan, part, plant
 
-from cellchain.model import generate, load_instance, load_plan, save_instance, save_plan
+from cellchain.cli.views import cell
+from cellchain.model import Estimate, generate, load_instance, load_plan, save_instance, save_plan
 from cellchain.simulation import EngineMismatchError
 
 SHORT = "--orders 2000 --replications 4"
@@ -48,6 +49,13 @@ def test_simulate_repeats_for_a_seed(cellchain):
     assert "the precision was met" in cellchain("simulate plant.json plan.json --precision 0.1").out
 
 
+def test_a_budget_may_have_an_exponent(cellchain):
+    assert (
+        cellchain("simulate plant.json --budget 2e5 --json").json["settings"]["budget"] == 200_000
+    )
+    assert "whole number" in cellchain("simulate plant.json --budget 0.5").err
+
+
 def test_validate_is_strict_on_request(cellchain):
     result = cellchain("validate plant.json plan.json --strict --json").json
     assert result.keys() >= {"predicted", "simulated", "verdict", "verdicts", "causes"}
@@ -62,7 +70,9 @@ def test_validate_is_strict_on_request(cellchain):
 def test_compare(cellchain):
     line = "compare plant.json reversed.json plan.json --replications 10"
     assert cellchain(f"{line} --json").json["best"] == 1
-    assert "Plan 1 is the cheapest" in cellchain(line).out
+    answer = cellchain(line).out.splitlines()[-1]
+    assert answer.startswith("Plan 1 is the cheapest")
+    assert answer.endswith("Plan 1 is plan.json.")
     assert cellchain(f"compare plant.json plan.json plan.json {SHORT} --json").json["best"] is None
     assert cellchain("compare plant.json plan.json").status == 2
 
@@ -193,6 +203,13 @@ def test_no_input_is_written_over(cellchain, line):
     assert files() == before
 
 
+def test_results_do_not_replace_the_tables_of_another_plant(cellchain):
+    cellchain("convert example:plain-shop shop")
+    outcome = cellchain("validate plant.json plan.json --out shop")
+    assert (outcome.status, "holds the tables of a plant" in outcome.err) == (2, True)
+    assert load_instance("shop") == load_instance("example:plain-shop")
+
+
 def test_a_trace_is_not_written_over_by_the_results(cellchain):
     outcome = cellchain("validate plant.json plan.json --out results --trace results/causes.csv")
     assert (outcome.status, Path("results").exists()) == (2, False)
@@ -209,6 +226,12 @@ def test_engines_that_differ_fail_loudly(cellchain, monkeypatch):
         "",
         "Error: the engines differ",
     )
+
+
+def test_a_lopsided_interval_is_printed_with_its_ends():
+    assert cell(Estimate(0.03, 0.01, 0.087)) == "0.03 (0.01 to 0.087)"
+    assert cell(Estimate(0.996, 0.991, 0.997), share=True) == "99.6% (99.1% to 99.7%)"
+    assert cell(Estimate(2719, 2698.7, 2739.3)) == "2,719 ± 20"
 
 
 def test_nearly_all_on_time_is_not_printed_as_all(cellchain):
