@@ -13,6 +13,7 @@ WEEK = 7 * DAY
 """In minutes, as are all times here."""
 
 WEEKDAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
+NO_CLOCK = "must be a time of day from 00:00 to 24:00, such as 07:30"
 _CLOCK = re.compile(r"([0-9]{1,2}):([0-5][0-9])(?::00)?")
 _RANGE = re.compile(r"\s*[-\u2013]\s*|\s+to\s+")
 
@@ -36,7 +37,7 @@ def _weekday(name: str) -> int:
 def _minutes(clock: str) -> int:
     match = _CLOCK.fullmatch(clock)
     if not match or (minutes := 60 * int(match[1]) + int(match[2])) > DAY:
-        raise ValueError("must be a time of day from 00:00 to 24:00, such as 07:30")
+        raise ValueError(NO_CLOCK)
     return minutes
 
 

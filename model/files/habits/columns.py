@@ -27,11 +27,27 @@ _OF_A_STEP = ("machine", "time", "rate", "cv", "shape", "hold")
 _SAMPLE = 200
 
 
+def without_notes(found: Mapping[int, Heading], table: Table, format_1: bool) -> dict[int, Heading]:
+    """The headings of an old book but for those that it was free to use for notes.
+
+    Those are other names of an optional column that is there under its own, even if empty, and in
+    ``format_1`` the columns of format 2.
+    """
+    own = {heading.column for heading in found.values() if heading.rank <= FIRST}
+    return {
+        index: heading
+        for index, heading in found.items()
+        if not (heading.rank > FIRST and heading.column in own.intersection(table.optional))
+        and not (heading.column in table.added and (format_1 or heading.odd))
+    }
+
+
 def choose(
     header: Cells, found: Mapping[int, Heading], body: Body, table: Table, names: Names
 ) -> tuple[dict[int, Heading], list[str]]:
     """The columns that are read, and the problems with which the table cannot be."""
     found = _steps(found) if table is ROUTES else found
+    found = {index: h for index, h in found.items() if not _is_minimum(header[index], header)}
     rivals: dict[tuple[str, int | None], list[int]] = {}
     for index, heading in sorted(found.items(), key=lambda entry: entry[1].rank):
         if heading.rank <= FIRST or _may_be(heading, body.get(index, []), table, names):
@@ -56,6 +72,12 @@ def choose(
         chosen[first] = found[first]
     _add_by_content(chosen, header, body, table, names)
     return chosen, [*_missing(chosen, header, table, names), *problems]
+
+
+def _is_minimum(heading: Value, header: Cells) -> bool:
+    """Beside a "Time max", the "min" of "Time min" is no unit."""
+    greatest = key(heading).replace("min", "max")
+    return greatest != key(heading) and greatest in map(key, header.values())
 
 
 def _steps(found: Mapping[int, Heading]) -> dict[int, Heading]:
@@ -114,7 +136,9 @@ def _share_known(values: list[Value], column: str, names: Names) -> float:
     texts = [text_of(value) for value in values[:_SAMPLE] if not is_nothing(value)]
     hits: float
     if column == "shape":
-        hits = sum(key(text) in known.SHAPES for text in texts)
+        # "Fixed" alone may be said of a tool or a price.
+        shapes = [known.SHAPES[key(text)] for text in texts if key(text) in known.SHAPES]
+        hits = 0 if set(shapes) == {"fixed"} else len(shapes)
     elif column == "machine":
         # A route in one cell counts a little even if one of its names is misspelt.
         machines = names[column]
@@ -184,7 +208,7 @@ def meant_as(heading: str, values: list[Value], used: set[str], table: Table) ->
     for name in (name for name in table.optional if name not in used):
         fits = shapes if name.endswith("shape") else numbers or name in TEXT_COLUMNS
         if name in table.added:
-            # Files of format 1 may have notes under a heading such as "setup cost".
+            # There may be notes under a heading such as "setup cost".
             if fits and name != "route" and resembles(heading, name, 0.8):
                 return name
             continue

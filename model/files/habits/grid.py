@@ -8,16 +8,26 @@ from ....runtime.errors import InputError, quote
 from ..sheets.book import Sheet
 from ..sheets.cells import Cells, Unusable, Value
 from ..tables.findings import Findings, Row, Source
-from ..tables.layout import AS_TYPED, MACHINES, PARTS, TEXT_COLUMNS, Table, key
+from ..tables.layout import (
+    AS_TYPED,
+    CALENDARS,
+    MACHINES,
+    PARTS,
+    TEXT_COLUMNS,
+    USE_FORMAT_2,
+    Table,
+    key,
+)
 from ..tables.values import Cell, is_number
 from ..text import log
 from . import vocabulary as known
-from .columns import choose, meant_as
-from .headings import FIRST, Heading, find_header, is_one_of, named
+from .columns import choose, meant_as, without_notes
+from .headings import FIRST, Heading, find_header, heading_of, is_one_of, named
+from .noted_units import says_unit
 from .sequences import WHOLE_ROUTES
 from .stated_units import StatedUnits
-from .typed import Names, Typed, text_of
-from .units import is_quantity
+from .typed import Names, Typed, line_of, text_of
+from .units import is_quantity, words_of
 from .words import is_nothing
 
 _CUT_NUMBER = re.compile(r"\d+,\d+|\d{1,3},\d{3}\.\d+")
@@ -45,8 +55,10 @@ class Grid:
         for row in self._below.values():
             for index, value in row.items():
                 self._body.setdefault(index, []).append(value)
+        if findings.old:
+            found = without_notes(found, table, findings.format_1)
         self.columns, causes = choose(header, found, self._body, table, names)
-        self._units = StatedUnits(sheet, self._top, self.columns, self._body)
+        self._units = StatedUnits(sheet, self._top, self.columns, self._body, findings.format_1)
         if causes := causes + self._units.problems:
             raise InputError(*(f"{label}, row {self._top}: {cause}" for cause in causes))
 
@@ -56,15 +68,25 @@ class Grid:
 
     def heading(self, column: str) -> str:
         """A column's heading in quotes; empty if the sheet has no such column."""
-        indices = (index for index, heading in self.columns.items() if heading.column == column)
-        return next((quote(self._header[index]) for index in indices), "")
+        return next((quote(self._header[index]) for index in self._indices(column)), "")
 
     def values(self, column: str) -> list[Value]:
-        indices = (index for index, heading in self.columns.items() if heading.column == column)
-        return [v for index in indices for v in self._body.get(index, ()) if not is_nothing(v)]
+        cells = (value for index in self._indices(column) for value in self._body.get(index, ()))
+        return [value for value in cells if not is_nothing(value)]
+
+    def _indices(self, column: str) -> list[int]:
+        return [index for index, heading in self.columns.items() if heading.column == column]
 
     def holds_numbers(self, column: str) -> bool:
         return any(isinstance(v, Unusable) or is_quantity(v) for v in self.values(column))
+
+    def always_beside(self, column: str, other: str) -> bool:
+        """Whether each row with a cell in one column has one in the ``other`` too."""
+        mine, others = self._indices(column), self._indices(other)
+        rows = (row for row in self._below.values() if any(index in row for index in mine))
+        return bool(mine) and all(
+            any(not is_nothing(row.get(index, "-")) for index in others) for row in rows
+        )
 
     def one_for_each(self, column: str, owner: str) -> bool:
         """Whether a column only repeats one text for each name in the column ``owner``."""
@@ -110,7 +132,7 @@ class Grid:
                 units = self._units.of(values, number, shared, self._refuse)
                 steps.append(Typed(self.source, number, cells, units, *facts))
             elif not cells and not steps:
-                self.source.notes.append(_line(values))
+                self.source.notes.append(line_of(values))
             rows += steps
             last = number
         return rows
@@ -131,6 +153,8 @@ class Grid:
 
     def _judge(self, heading: Value | None, cells: Cells, used: set[str]) -> None:
         source, values = self.source, list(cells.values())
+        if note := next(filter(says_unit, values), None):
+            source.assume(f"no unit is taken from the note {quote(note)}")
         if heading is None or isinstance(heading, Unusable):
             if numbers := [number for number, value in cells.items() if is_number(value)]:
                 self._findings.problems.append(
@@ -141,20 +165,35 @@ class Grid:
         source.unread.append(text_of(heading))
         if not isinstance(heading, str) or is_one_of(heading, known.NOTES):
             return
-        header = Row(source, self._top, {})
-        shapes = any(key(value) in known.SHAPES for value in values)
-        name = meant_as(heading, values, used, source.table)
-        # Under its own heading, a column of format 2 is left over only as notes of format 1.
-        if name and not (name in source.table.added and key(heading) == key(name)):
-            optional = name in source.table.optional
-            fix = f"did you mean {quote(name)}?" if optional else "it has no use."
+        header, table = Row(source, self._top, {}), source.table
+        # Notes in an old book may be under a heading much like a column's.
+        spared = {*table.added, *(h.column for h in self.columns.values())}
+        if name := meant_as(heading, values, used | spared if self._findings.old else used, table):
+            fix = f"did you mean {quote(name)}?" if name in table.optional else "it has no use."
             cause = f"unknown column; {fix} If it holds notes, head it 'note'"
             self._findings.refuse(header, heading, cause)
-        elif any(map(is_quantity, values)):
-            hint = _hint(heading, source.table, used)
-            log.warning("%s: not read, though it holds numbers.%s", header.place(heading), hint)
-        elif shapes or is_one_of(heading, known.HEADINGS["shape"]):
-            log.warning("%s: not read, though it may name distributions.", header.place(heading))
+        elif doubt := self._doubt(heading, values, used):
+            log.warning("%s: not read%s", header.place(heading), doubt)
+
+    def _doubt(self, heading: str, values: list[Value], used: set[str]) -> str:
+        """Why a column that is not read may have been meant to be; empty if it is plainly notes."""
+        table, findings = self.source.table, self._findings
+        column = found.column if (found := heading_of(heading, table)) else ""
+        if findings.format_1 and column in table.added:
+            return f"; {USE_FORMAT_2}."
+        if findings.old and column not in used and self.heading(column):
+            return f"; to use it, put its values under {self.heading(column)}."
+        # A break, such as "12:00-12:30".
+        hours = table is CALENDARS and any(re.search(r"\d", text_of(value)) for value in values)
+        if hours or any(map(is_quantity, values)):
+            return f", though it holds numbers.{_hint(heading, table, used)}"
+        if column == "shape" or any(key(value) in known.SHAPES for value in values):
+            return ", though it may name distributions."
+        named_so = column == "calendar" or {"hours", "shifts"}.intersection(words_of(heading))
+        shifts = table is MACHINES and named_so and "calendar" not in used
+        if shifts and not all(map(is_nothing, values)):
+            return ", though it may give shifts; those need a table 'calendars'."
+        return ""
 
     def _is_index(self, index: int, values: list[Value]) -> bool:
         """Whether a column numbers the rows, as pandas does."""
@@ -191,7 +230,12 @@ class Grid:
                     f"{source.label}, row {number}: has data above the headings"
                 )
             elif number not in self._units.rows:
-                source.notes.append(_line(values))
+                source.notes.append(line_of(values))
+        # A sentence beside the headings, with nothing under it.
+        for index in self._header.keys() - self._body.keys():
+            text = text_of(self._header[index])
+            if len(text.split()) > 2 and not heading_of(text, source.table):
+                source.notes.append(text)
 
     def _slip(self, number: int) -> str:
         """Why a CSV row may have slipped against its headings, as an unquoted 1,5 makes it do."""
@@ -224,10 +268,6 @@ def _hint(heading: str, table: Table, used: set[str]) -> str:
             return f" {quote(found.column)} is a column of the table {quote(other.name)}."
     free = [column for column in table.optional if column in known.KINDS and column not in used]
     return f" If it is one of {', '.join(free)}, head it so." if free else ""
-
-
-def _line(row: Cells) -> str:
-    return " ".join(text_of(value) for _, value in sorted(row.items()))
 
 
 def _looks_like_data(row: Cells, columns: Mapping[int, Heading], required: Collection[str]) -> bool:

@@ -19,7 +19,7 @@ NEXT_NAME = 10
 """Each other name ranks so much after the one before, which leaves room for "No." and the like."""
 _NUMBERED = ("machine", "time", "cv", "shape", "hold", "route", "share", "rate")
 _LONGEST = 80
-_BRACKETS = re.compile(r"[(\[{]([^)\]}]*)[)\]}]")
+BRACKETS = re.compile(r"[(\[{]([^)\]}]*)[)\]}]")
 
 
 @dataclass(frozen=True)
@@ -71,7 +71,7 @@ def heading_of(text: str, table: Table) -> Heading | None:
 
 def _numbered(text: str) -> Heading | None:
     """A heading with the number of a step: "Op1", "Time 2 (min)", "Op3 time" or "M4"."""
-    number = next(filter(str.isdecimal, words_of(_BRACKETS.sub(" ", text))), None)
+    number = next(filter(str.isdecimal, words_of(BRACKETS.sub(" ", text))), None)
     if number is None:
         return None
     rest = re.sub(rf"(?i)#?{number}(st|nd|rd|th)?", " ", text, count=1)
@@ -79,8 +79,8 @@ def _numbered(text: str) -> Heading | None:
     found: Heading | None
     if words_of(rest) and not words_of(bare):
         found = Heading("machine", OTHER)
-    elif column := known.STEP_LETTERS.get("".join(words_of(_BRACKETS.sub("", rest)))):
-        found = named(column + "".join(f"({x})" for x in _BRACKETS.findall(rest)), _NUMBERED)
+    elif column := known.STEP_LETTERS.get("".join(words_of(BRACKETS.sub("", rest)))):
+        found = named(column + "".join(f"({x})" for x in BRACKETS.findall(rest)), _NUMBERED)
     else:
         found = named(rest, _NUMBERED) or named(bare, _NUMBERED) or _by_unit(bare, ROUTES)
     return replace(found, rank=OTHER, step=int(number)) if found else None
@@ -94,13 +94,15 @@ def named(text: str, columns: tuple[str, ...]) -> Heading | None:
     if len(text) > _LONGEST:
         return None
     unit, odd = None, ""
-    for inside in _BRACKETS.findall(text):
-        if found := unit_of(inside):
+    for inside in BRACKETS.findall(text):
+        rest = tuple(word for word in words_of(inside) if word not in known.TIME_WORDS)
+        # Alone, "std" is standard, and not the German hour.
+        if rest and (found := unit_of(inside) or unit_in(rest)):
             unit = found
-        elif set(words_of(inside)) - set(known.TIME_WORDS):
+        elif rest:
             odd = inside
     names = _names(columns)
-    for base, own in _readings(words_of(_BRACKETS.sub(" ", text))):
+    for base, own in _readings(words_of(BRACKETS.sub(" ", text))):
         plain = (word for word in base if word not in known.TIME_WORDS)
         entry = names.get(singular("".join(base))) or names.get(singular("".join(plain)))
         if entry and not (own and entry[0] in TEXT_COLUMNS):

@@ -2,12 +2,14 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import pairwise
 
-from ....runtime.errors import InputError
+from ....runtime.errors import InputError, quote
 from ..sheets.book import Sheet
 from ..sheets.cells import Formatted, Moment, parts_of
 from ..tables.findings import Source
 from . import vocabulary as known
+from .headings import BRACKETS, is_one_of
 from .typed import Typed, text_of
 from .units import Unit, fitted, terms_of, unit_in, unit_of, words_of
 from .words import is_nothing, ordinal
@@ -55,14 +57,20 @@ def matrix_rows(sheet: Sheet, matrix: Matrix, source: Source, unset: list[str]) 
         if not is_nothing(value := sheet.rows[number].get(index, "-"))
         and (origin != target or text_of(value).casefold() != "x")
     }
-    caption, title = words_of(matrix.caption), words_of(source.name.removesuffix(".csv"))
+    name, place = source.name.removesuffix(".csv"), f"{source.label}, row {min(matrix.origins)}"
+    caption, title = words_of(matrix.caption), words_of(name)
     stated = _unit_among(caption) or _unit_among(title)
     unit = stated or next(filter(None, map(_unit_shown, values.values())), None)
     if (column := _quantity(caption, title, unit, unset)) is None:
         raise InputError(
-            f"{source.label}, row {min(matrix.origins)}: the matrix may hold times or costs; "
+            f"{place}: the matrix may hold times or costs; "
             "write 'move_time' or 'move_cost' in its corner"
         )
+    for inside in BRACKETS.findall(f"{name} {matrix.caption}") if column == "move_time" else ():
+        if (own := unit_of(inside)) and own.time:
+            stated = own
+        elif is_one_of(inside, known.ODD_SPANS):
+            raise InputError(f"{place}: {quote(inside)} is no known unit, such as s, min or h")
     backwards = [word for word in caption if word in ("from", "to")][-2:] == ["to", "from"]
     backwards &= any(sign in matrix.caption for sign in "\\/")
     sides = {origin < target for _, origin, target in values if origin != target}
@@ -95,10 +103,9 @@ def _quantity(
 
 
 def _unit_among(words: tuple[str, ...]) -> Unit | None:
-    # Alone, "m" may be metres, and "s" is what is left of "cell's".
-    named = (
-        w for w in words if w not in ("m", "s") and (w in known.TIME_UNITS or w in known.CURRENCIES)
-    )
+    # "m" may be metres, "s" is what is left of "cell's", and a "day shift" is no unit.
+    units = (known.TIME_UNITS.keys() | known.CURRENCIES.keys()) - {"m", "s"}
+    named = (word for word, after in pairwise((*words, "")) if word in units and after != "shift")
     return next((unit_in((word,)) for word in named), None)
 
 

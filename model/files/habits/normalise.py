@@ -8,6 +8,7 @@ from ..sheets.book import TITLE_ROWS, Book, Sheet
 from ..tables import layout
 from ..tables.findings import Findings, Source
 from ..tables.layout import CALENDARS, MACHINES, MOVES, PARTS, ROUTES, SETTINGS, Table, key
+from ..tables.values import numbers_in
 from ..text import log
 from . import rows as tidy
 from . import settings
@@ -18,7 +19,7 @@ from .matrices import matrices_in, matrix_rows
 from .quantities import convert
 from .sequences import order_steps, split_routes
 from .sources import Sources
-from .typed import Known, Typed
+from .typed import Known, Typed, line_of
 from .words import reword
 
 _FILLED_DOWN = (layout.SUPPLIERS, ROUTES, layout.OFFERS, layout.DELIVERIES, MOVES, CALENDARS)
@@ -52,6 +53,8 @@ class _Normaliser:
                 findings.unread.add(table)
                 self.rows[table] = []
             self._define(table)
+            if table is SETTINGS:
+                self._note_format()
         self._require_kind()
         self._drop_remarks()
         for grid in self.grids:
@@ -69,17 +72,17 @@ class _Normaliser:
     def _read(self, table: Table) -> None:
         finder, findings = self.finder, self.findings
         exact = finder.exact(table)
+        if table is CALENDARS and findings.format_1:
+            self._pass_over(exact or finder.other(table), layout.USE_FORMAT_2)
+            return
         for name in exact:
             self._take(name, table)
         given = {column for row in self.rows[table] for column in row.cells}
         plain = any(grid.source.table is table for grid in self.grids)
         if exact and (table is not MOVES or (given and plain) or given >= set(MOVES.optional)):
             return
-        if table is CALENDARS and self._format() == "1":
-            if others := finder.other(table):
-                label = self.book.label(others[0])
-                log.warning("%s: not read; to use it, change the setting 'format' to 2.", label)
-            return
+        if plain and findings.format_1:
+            self._pass_over(finder.other(table), f"to use it, put its rows in {quote(exact[0])}")
         parts = [source.name for source in findings.sources if source.table is PARTS]
         for name in (others := finder.other(table) or finder.shared(table, parts)):
             self._take(name, table)
@@ -94,6 +97,10 @@ class _Normaliser:
                 f"{self.book.label(near)}: is not read under this name; call it "
                 f"{quote(table.name)}, or something unlike that if it holds notes"
             )
+
+    def _pass_over(self, names: Iterable[str], remedy: str) -> None:
+        for name in names:
+            log.warning("%s: not read; %s.", self.book.label(name), remedy)
 
     def _take(self, name: str, table: Table) -> None:
         source = Source(table, name, self.book.label(name))
@@ -112,6 +119,8 @@ class _Normaliser:
                 self.rows[table] += matrix_rows(
                     sheet, matrix, source, [] if matrices[1:] else unset
                 )
+            end = max(number for matrix in matrices for number in matrix.origins)
+            source.notes += (line_of(row) for number, row in sheet.rows.items() if number > end)
             return
         split_joined(sheet, source)
         names, kind = self.names, table.header[0]
@@ -141,14 +150,15 @@ class _Normaliser:
             raise too_long
         return sheet
 
-    def _format(self) -> str:
-        """The format that the settings state, if any."""
-        return max((row.text("format") for row in self.rows.get(SETTINGS, ())), default="")
+    def _note_format(self) -> None:
+        stated = [row.cells["format"] for row in self.rows[SETTINGS] if "format" in row.cells]
+        whole = all(layout.holding(self.book.names(), t.name) for t in layout.SUPPLY_CHAIN)
+        self.findings.format_1 = any(numbers_in(cell) == {1} for cell in stated)
+        self.findings.old = self.findings.format_1 or (whole and not stated)
 
     def _spare_notes(self, grid: Grid) -> None:
-        """In format 1, the headings that format 2 has taken were free for notes."""
-        whole = all(layout.holding(self.book.names(), t.name) for t in layout.SUPPLY_CHAIN)
-        source, old = grid.source, whole and self._format() in ("", "1")
+        """Leave the columns of format 2 that make no sense as such, where they may be notes."""
+        source, old = grid.source, self.findings.old
         unshared = source.table is ROUTES and not grid.heading("share")
         if unshared and ((old and grid.values("step")) or grid.one_for_each("route", "part")):
             grid.leave("route")
@@ -157,19 +167,18 @@ class _Normaliser:
         for column in ("setup", "hold", "share"):
             if grid.values(column) and not grid.holds_numbers(column):
                 grid.leave(column)
-        if not grid.heading("route"):
-            grid.leave("share")
-        if source.table is PARTS and not any("setup" in row.cells for row in self.rows[MACHINES]):
-            grid.leave("family")
-        if (
-            source.table is MACHINES
-            and grid.values("calendar")
-            and not self.findings.has(CALENDARS)
-        ):
-            source.assume(
-                f"{grid.heading('calendar')} is not read, as there is no table 'calendars'"
-            )
-            grid.leave("calendar")
+        if grid.always_beside("hold", "machine"):
+            grid.leave("hold")
+        has = {
+            "share": grid.heading("route"),
+            "setup_cv": grid.heading("setup"),
+            "setup_shape": grid.heading("setup"),
+            "family": any("setup" in row.cells for row in self.rows[MACHINES]),
+            "calendar": self.findings.has(CALENDARS),
+        }
+        for column in source.table.added:
+            if not has.get(column, True):
+                grid.leave(column)
         if grid.values("setup"):
             source.assume(f"{grid.heading('setup')} is read as set-up times")
 
@@ -193,7 +202,7 @@ class _Normaliser:
         """A name is real if a whole row of another table uses it."""
         rows = self.rows
         if ROUTES in rows:
-            rows[ROUTES] = split_routes(rows[ROUTES], self.names["machine"])
+            rows[ROUTES] = split_routes(rows[ROUTES], self.names["machine"], self.findings)
         for kind, table in layout.DEFINING.items():
             if table not in rows:
                 continue

@@ -11,8 +11,8 @@ from ..tables.layout import CALENDARS, SETTINGS, TEXT_COLUMNS, WORKING_TIME
 from ..tables.values import Cell, CellError, Scaled, readings, tidy
 from . import vocabulary as known
 from .headings import heading_of, named
+from .noted_units import noted_units
 from .spans import Spans, UnsettledError
-from .stated_units import noted_units
 from .typed import Typed
 from .units import (
     HOURS,
@@ -23,12 +23,15 @@ from .units import (
     fitted,
     is_measured,
     merged,
+    misfit,
+    number_in,
     terms_of,
     unit_of,
 )
 
 _TIMED = ("work", "time", "work_rate", "demand", "money_rate")
 _NEVER_ZERO = ("time", "rate", "demand_rate", "servers", "uptime", "step", "share")
+_SHORT_SPANS = ("second", "minute", "hour")
 _Measure = tuple[Typed, str, Sequence[Term]]
 
 
@@ -36,7 +39,7 @@ def convert(rows: Sequence[Typed], findings: Findings) -> None:
     """Replace each cell that has a unit by its number in the plant's, or by why it has none."""
     measures: list[_Measure] = []
     bare = False
-    for row, column, stated in _numbers(rows):
+    for row, column, stated in _numbers(rows, findings):
         try:
             terms = _terms(row, column, stated)
         except CellError as error:
@@ -79,12 +82,12 @@ def _is_typed(row: Typed, column: str) -> bool:
     return not plain or bool(heading and heading.unit)
 
 
-def _numbers(rows: Sequence[Typed]) -> Iterator[tuple[Typed, str, Unit | None]]:
+def _numbers(rows: Sequence[Typed], findings: Findings) -> Iterator[tuple[Typed, str, Unit | None]]:
     """Each cell that should hold a measure, with the unit that its sheet states for it."""
     noted: dict[Source, dict[str, Unit]] = {}
     for row in rows:
         if row.source not in noted:
-            noted[row.source] = noted_units(row.source)
+            noted[row.source] = noted_units(row.source, findings)
         for column, value in row.cells.items():
             if isinstance(value, Zero):
                 row.cells[column] = _zero(row, column)
@@ -123,19 +126,21 @@ def _terms(row: Typed, column: str, stated: Unit | None) -> Sequence[Term]:
             terms = [_with_colons(row, column, *found, stated)]
         elif not value.endswith("%"):
             terms = terms_of(value)
+            if kind == "demand" and any(unit.time for _, unit in terms):
+                raise CellError("is a time, where a rate is needed, such as '8 per week'")
     return [(number, merged(_fit(unit, column), stated)) for number, unit in terms]
 
 
 def _fit(unit: Unit, column: str) -> Unit:
     if own := fitted(unit, column):
         return own
-    raise CellError(f"cannot be in {unit or 'pieces'}")
+    raise CellError(misfit(unit))
 
 
 def _shown(row: Typed, column: str, literal: str, stated: Unit | None) -> Unit | None:
     """The unit in a cell's format. A format may be left over from elsewhere, so some is ignored."""
     unit, timed = unit_of(literal), known.KINDS[column] in _TIMED
-    if unit is None and timed and any(map(str.isalpha, literal)):
+    if unit is None and timed and any(sign.isalpha() or sign in ":'" for sign in literal):
         row.source.assume(
             f"{quote(literal)} in the format of {row.source.heading(column)} is no known unit"
         )
@@ -184,9 +189,13 @@ def _converted(row: Typed, column: str, terms: Sequence[Term], own: Spans, label
             if length != 1:
                 said = f"{row.source.heading(column)} is converted from {unit}"
                 if unit.span not in ("second", "minute"):
-                    one = f"{unit.basis} {unit.span}".strip()
+                    basis = unit.basis or ("working" if unit.span == own.unit.time else "")
+                    one = f"{basis} {unit.span}".strip()
                     said += f" (1 {one} = {length:.4g} {own.unit})"
                 row.source.assume(said)
+            if column == "demand_rate" and own.demand_calendar and unit.per in _SHORT_SPANS:
+                heading = row.source.heading(column)
+                row.source.assume(f"{heading} is {unit} of the whole week, open or closed")
         row.source.units.setdefault(column, {})[str(unit)] = None
         factors.append(factor)
     if len(terms) == 1:
@@ -213,15 +222,20 @@ def _working_time(settings: Mapping[str, Typed], findings: Findings) -> dict[str
     working = {}
     for name, most in WORKING_TIME.items():
         if row := settings.get(name):
-            value = row.cells[name]
-            text = f"{value.days * 24:g}" if isinstance(value, Moment) else row.text(name)
-            text = f"{value.value:g}" if isinstance(value, Formatted) else text
-            text = next((str(number) for number, _ in terms_of(text)[:1]), text)
-            working[name] = min(readings(text).values(), default=0)
+            working[name] = _plain_number(row.cells[name])
             if not 0 < working[name] <= most:
                 findings.refuse(row, name, f"must be a number above 0, and at most {most}")
                 working[name] = most
     return working
+
+
+def _plain_number(value: Cell) -> float:
+    """The 7.5 of "7,5 h" or "7:30"; 0 for what is no number."""
+    if isinstance(value, Moment):
+        return tidy(value.days * 24)
+    if isinstance(value, str) and (found := colon_time(value)):
+        return found[0]
+    return number_in(value) or 0.0
 
 
 def _time_unit(used: set[str], source: Source, findings: Findings) -> Typed:

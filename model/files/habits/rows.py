@@ -7,13 +7,12 @@ from itertools import pairwise
 
 from ....runtime.errors import quote
 from ... import limits
-from ..sheets.cells import Moment, Unusable, Zero
+from ..sheets.cells import Unusable, Zero
 from ..tables import layout
 from ..tables.layout import TEXT_COLUMNS
-from ..tables.values import Cell, numbers_in
 from . import vocabulary as known
 from .typed import Known, Names, Typed, loose
-from .units import is_quantity, terms_of
+from .units import is_quantity, number_in
 from .words import is_nothing, ordinal
 
 _WORDS = "|".join((*known.SUMS, *known.MEANS))
@@ -51,7 +50,7 @@ def without_remarks(rows: list[Typed], real: Names) -> list[Typed]:
     for row in rows:
         # A gap sets off all the lines of a footnote.
         apart |= row.after_gap
-        sure = row.literal or _is_real(row, real)
+        sure = row.literal or _is_real(row, real) or _is_trip(row, real)
         doubtful = {} if sure else _unknown_texts(row, real)
         if not sure and _is_total(row, doubtful, kept, row in ending):
             row.source.assume(f"row {row.number} is taken for a total")
@@ -68,6 +67,12 @@ def _is_real(row: Typed, real: Names) -> bool:
     """Whether a row has every name that its table needs, and each is ``real``."""
     needed = [column for column in row.table.required if column in _REFERENCES]
     return bool(needed) and all(c in real and row.cells.get(c) in real[c].names for c in needed)
+
+
+def _is_trip(row: Typed, real: Names) -> bool:
+    """Whether a supplier's row has a known vehicle, which no footnote or total of all has."""
+    named = row.table is layout.SUPPLIERS and "vehicle" in real and "supplier" in row.cells
+    return named and row.cells.get("vehicle") in real["vehicle"].names
 
 
 def _unknown_texts(row: Typed, real: Names) -> dict[str, str]:
@@ -119,20 +124,12 @@ def _adds_up(row: Typed, above: list[Typed]) -> bool:
     for column, value in row.cells.items():
         if isinstance(value, Zero | Unusable):
             return True  # a formula, in a row that has no other use
-        numbers = [n for r in above if (n := _number(r.cells.get(column))) is not None]
-        if column not in TEXT_COLUMNS and len(numbers) > 1 and (own := _number(value)):
+        numbers = [n for r in above if (n := number_in(r.cells.get(column))) is not None]
+        if column not in TEXT_COLUMNS and len(numbers) > 1 and (own := number_in(value)):
             whole = math.fsum(numbers) / (len(numbers) if mean else 1)
             if math.isclose(own, whole, rel_tol=0.05 if mean else 0.005):
                 return True
     return False
-
-
-def _number(value: Cell | None) -> float | None:
-    if isinstance(value, Moment):
-        return value.days
-    if isinstance(value, str) and (terms := terms_of(value)):
-        value = terms[0][0]
-    return min(numbers_in(value), default=None)
 
 
 def _is_footnote(row: Typed, texts: list[str], above: list[Typed], apart: bool) -> bool:
@@ -141,10 +138,11 @@ def _is_footnote(row: Typed, texts: list[str], above: list[Typed], apart: bool) 
     if table in layout.SETTING_NAMES:
         return row.cells.keys() == {"setting"} and (marked or words > 2)
     if len(texts) < len(row.cells):
+        # Beside a number, "Updated:" is a label. "Note: new" may be an idle machine or vehicle.
+        idle = table in (layout.MACHINES, layout.VEHICLES)
+        label = _LABEL.fullmatch(texts[0]) if idle else _LABEL.match(texts[0])
         first = row.cells.get(table.header[0])
-        return (
-            first == texts[0] and bool(_LABEL.match(texts[0])) and table in layout.INSTANCE_TABLES
-        )
+        return first == texts[0] and bool(label) and table in layout.INSTANCE_TABLES
     if table is layout.CALENDARS and len(texts) > 3:
         return False
     if table in (layout.MACHINES, layout.SUPPLIERS):

@@ -5,7 +5,7 @@ from dataclasses import replace
 from itertools import groupby, pairwise
 
 from ....runtime.errors import quote
-from ..sheets.cells import Unusable
+from ..sheets.cells import Formatted, Unusable
 from ..tables.findings import Findings
 from ..tables.values import Cell, Scaled, numbers_in, readings
 from . import vocabulary as known
@@ -49,11 +49,12 @@ def machines_in(text: str, machines: Known) -> list[str]:
     return found
 
 
-def split_routes(rows: list[Typed], machines: Known) -> list[Typed]:
+def split_routes(rows: list[Typed], machines: Known, findings: Findings) -> list[Typed]:
     """A row for each step of a route that stands in one cell, beside its times in another."""
     if any("step" in row.cells for row in rows):
         return rows
     split = []
+    firsts: dict[tuple[str, str], Typed] = {}
     for row in rows:
         text = row.text("machine")
         route: list[str] = machines_in(text, machines) if text else []
@@ -67,11 +68,14 @@ def split_routes(rows: list[Typed], machines: Known) -> list[Typed]:
             split.append(row)
             continue
         row.source.assume(WHOLE_ROUTES)
-        lists = {
-            c: _each(row.cells[c], len(route))
-            for c in ("time", "rate", "cv", "shape")
-            if c in row.cells
-        }
+        first = firsts.setdefault((row.text("part"), row.text("route")), row)
+        if first is not row and "part" in row.cells:
+            cause = (
+                f"has a whole route in row {first.number} too; give each a 'route' and a 'share'"
+            )
+            findings.refuse(row, "part", cause)
+        columns = row.cells.keys() & {"time", "rate", "cv", "shape"}
+        lists = {c: [] if _is_one(row, c) else _each(row.cells[c], len(route)) for c in columns}
         for column in lists.keys() & {"time", "rate"}:
             cause = f"must hold one number for each of the route's {len(route)} machines"
             lists[column] = lists[column] or [Unusable(cause)] * len(route)
@@ -79,6 +83,15 @@ def split_routes(rows: list[Typed], machines: Known) -> list[Typed]:
             own = {column: values[step] for column, values in lists.items() if values}
             split.append(replace(row, cells=row.cells | own | {"machine": machine}))
     return split
+
+
+def _is_one(row: Typed, column: str) -> bool:
+    """Whether a cell such as "1,5" is one number, and no list."""
+    if not readings(row.text(column)):
+        return False
+    if column == "cv":
+        return not readings(row.text("time"))
+    return "/" in row.text("machine")  # "Saw/Mill" may be a choice of machines
 
 
 def _split(text: str, separator: str) -> list[str]:
@@ -119,7 +132,10 @@ def order_steps(rows: list[Typed], findings: Findings) -> None:
         if any(_size(row.cells["share"]) > 1.001 for row in shares):
             steps[0].source.assume("shares above 1 are percentages")
             for row in shares:
-                if isinstance(share := row.cells["share"], str | float) and _size(share):
+                share = row.cells["share"]
+                if isinstance(share, Formatted) and "%" not in share.code:
+                    share = share.value
+                if isinstance(share, str | float) and _size(share):
                     row.cells["share"] = Scaled(share, 0.01)
 
 

@@ -79,7 +79,8 @@ class Sources:
         """An unread sheet or file that seems to be meant as ``table``."""
         for name in self._free:
             title = self._titles[name]
-            alike = resembles(title, table.name) and table is not CALENDARS
+            # Before format 2, "Calendar" and "Dispatch" were free for sheets of notes.
+            alike = resembles(title, table.name) and table not in (CALENDARS, layout.PLAN_DISPATCH)
             if alike or (self._rank(name, table) < _ANY_NAME and table in layout.NEEDED):
                 return name
         return None

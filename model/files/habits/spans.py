@@ -33,7 +33,9 @@ class Spans:
     def length(self, unit: Unit, kind: str) -> float:
         """The span of ``unit`` in the plant's unit, for a column of this ``kind``."""
         span, own = unit.span, self.unit.time
-        if span == own and unit.basis in ("", self.unit.basis):
+        # With calendars, the plant's own day or week is the clock's, and the settings' is shorter.
+        shorter = self.calendars and self.settings and span in ("day", "week")
+        if span == own and unit.basis in ("", self.unit.basis) and not shorter:
             return 1.0
         if not self.calendars:
             return self._without_calendars(span, unit.basis)

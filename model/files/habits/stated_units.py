@@ -1,35 +1,30 @@
-"""The units that a sheet states for its columns: in headings, rows, columns, titles and notes."""
+"""The units that a sheet states for its columns: in their headings, in a row or in a column."""
 
-import re
 from collections.abc import Callable, Mapping
 
 from ....runtime.errors import quote
 from ..sheets.book import Sheet
 from ..sheets.cells import Cells, Value
-from ..tables.findings import Source
 from ..tables.layout import key
 from . import vocabulary as known
 from .columns import Body
-from .headings import ONLY_UNIT, Heading, heading_of, is_one_of, singular
+from .headings import Heading, is_one_of, named, singular
 from .typed import text_of
-from .units import Unit, clash, fitted, is_measured, is_quantity, merged, unit_in, unit_of, words_of
+from .units import Unit, clash, fitted, is_measured, is_quantity, merged, misfit, unit_of, words_of
 from .words import is_nothing
 
 _NO_UNIT = "is no known unit, such as s, min, h, days, per week or EUR"
 Refuse = Callable[[int, int, str], None]
 """Notes a problem, given a row's number, a column of the sheet and the cause."""
-_UNIT_WORDS = set(known.UNIT_WORDS)
-_CLAUSES = re.compile(r"[;.,]\s|\band\b|\s[-\u2013]\s")
-_VERBS = re.compile(r"\b(is|are|given|shown|the)\b|^\W+", re.IGNORECASE)
-_PREFIX = re.compile(r"^\s*(all|note|nb)\b\W*", re.IGNORECASE)
-_MENTION = re.compile(r"\b(?:in|per) (\w{3,})", re.IGNORECASE)
-_SHORT_UNIT = re.compile(r"(?<!\d )\b(?:mins|minutes|secs|seconds)\b", re.IGNORECASE)
+_NO_SUBJECT = {*known.UNIT_WORDS, "time", "of"}
 
 
 class StatedUnits:
     """``rows`` and ``columns`` are those of the sheet that hold nothing but units."""
 
-    def __init__(self, sheet: Sheet, top: int, columns: Mapping[int, Heading], body: Body) -> None:
+    def __init__(
+        self, sheet: Sheet, top: int, columns: Mapping[int, Heading], body: Body, format_1: bool
+    ) -> None:
         self.problems: list[str] = []
         self.doubts: list[str] = []
         self.rows: set[int] = set()
@@ -51,12 +46,16 @@ class StatedUnits:
                 self._take_row(sheet, number, set())
             for number in numbers[at + 1 : at + 2]:
                 self._take_row(sheet, number, columns.keys() - self._measured)
-        self.columns = self._unit_columns(columns, body)
+        self._carry_on(columns)
+        self.columns = self._unit_columns(columns, body, format_1)
         data = [sheet.rows[number] for number in numbers[at + 1 :] if number not in self.rows]
         for index, targets in self.columns.items():
             numbered = [row for row in data if any(is_quantity(row.get(i)) for i in targets)]
             if len(numbered) > 1 and len(body[index]) == 1 and index in numbered[0]:
                 self._problem(index, "only the first row has a unit; give each row its own")
+            elif "value" not in self._measured.values() and any(index not in r for r in numbered):
+                name = quote(self._header.get(index, index))
+                self.doubts.append(f"an empty {name} is not the one above")
         self._plain: dict[tuple[int, ...], dict[str, Unit]] = {}
 
     def of(
@@ -73,14 +72,17 @@ class StatedUnits:
             if not (unit := unit_of(text := text_of(row[index]))):
                 refuse(number, index, f"{quote(text)} {_NO_UNIT}")
                 continue
-            if unit.time and key(self._header.get(index)) in ("per", "period"):
+            if unit.time and self._is_per(index):
                 unit = Unit(per=unit.time, basis=unit.basis)
             fitting = {i: own for i in given if (own := _fitted(unit, columns[i]))}
             # "Days" beside a due time says nothing about the demand further left.
             fitting = {i: own for i, own in fitting.items() if own == unit} or fitting
+            if unit.per and not fitting and not self._is_per(index):
+                refuse(number, index, f"{columns[given[0]]} {misfit(unit)}")
             for target, own in fitting.items():
-                if clash(self._fixed.get(target), own):
-                    refuse(number, index, "differs from the unit in the heading; keep one")
+                if clash(units.get(columns[target]), own):
+                    other = "in the heading" if target in self._fixed else "in another column"
+                    refuse(number, index, f"differs from the unit {other}; keep one")
                 units = units | {columns[target]: merged(own, units.get(columns[target]))}
         return units
 
@@ -90,11 +92,18 @@ class StatedUnits:
     def _state(self, index: int, unit: Unit) -> None:
         column = self._measured[index]
         if not (own := _fitted(unit, column)):
-            self._problem(index, f"{column} cannot be in {unit or 'pieces'}")
+            self._problem(index, f"{column} {misfit(unit)}")
         elif clash(self._fixed.get(index), own):
             self._problem(index, f"is said to be in {self._fixed[index]} and in {own}; keep one")
         else:
             self._fixed[index] = merged(own, self._fixed.get(index))
+
+    def _carry_on(self, columns: Mapping[int, Heading]) -> None:
+        """The unit of "Time1 (min)" is also that of a "Time2" without one."""
+        last: dict[str, Unit] = {}
+        for index, column in sorted(self._measured.items()):
+            if columns[index].step is not None and (index in self._fixed or column in last):
+                last[column] = self._fixed[index] = self._fixed.get(index) or last[column]
 
     def _take_row(self, sheet: Sheet, number: int, names: set[int]) -> None:
         """Take a row next to the headings, if it holds units and no data."""
@@ -116,93 +125,77 @@ class StatedUnits:
             elif known.KINDS.get(self._measured[index]) in ("time", "work", "demand"):
                 self._problem(index, f"{quote(text)} in row {number} {_NO_UNIT}")
 
-    def _unit_columns(self, columns: Mapping[int, Heading], body: Body) -> dict[int, list[int]]:
+    def _unit_columns(
+        self, columns: Mapping[int, Heading], body: Body, format_1: bool
+    ) -> dict[int, list[int]]:
         """Each column of units, with the columns that it speaks of."""
         found: dict[int, list[int]] = {}
-        for index in sorted(body.keys() - columns.keys()):
+        unread = sorted(body.keys() - columns.keys())
+        for index in (index for index in unread if self._holds_units(index, body[index])):
             heading = text_of(self._header.get(index))
-            words = {word for word in words_of(heading) if not word.isdecimal()}
-            values = body[index]
-            if is_one_of(heading, known.NOTES) or not (words & _UNIT_WORDS or _all_units(values)):
+            words = [word for word in words_of(heading) if not word.isdecimal()]
+            subject = singular("".join(word for word in words if word not in _NO_SUBJECT))
+            targets = [i for i in self._measured if self._speaks_of(subject, i)]
+            # The "Tool life unit" is that of notes, and a "Billing period" is of something else.
+            notes = [i for i in unread if i != index and any(map(is_quantity, body[i]))]
+            foreign = any(self._speaks_of(subject, i) for i in notes)
+            if not targets and (foreign or (subject and "period" in words)):
                 continue
-            texts = set(map(text_of, values))
+            texts = {text_of(value) for value in body[index] if not is_nothing(value)}
             # As a material's unit, "m" is metres.
-            units = [
-                u for text in texts if text.casefold() != "m" and (u := unit_of(text)) and str(u)
-            ]
-            if not units:
-                self._unknown(index, texts)
-            subject = singular("".join(sorted(words - _UNIT_WORDS - {"time"})))
-            targets = [i for i in self._measured if subject and self._speaks_of(subject, i)]
-            # A "Billing period" is of something else.
-            if not targets and not (subject and "period" in words):
-                fitting = (i for i, c in self._measured.items() for u in units if _fitted(u, c))
-                targets = sorted(set(fitting))
-            left = [i for i in targets if max(found, default=-1) < i < index]
+            units = [u for t in texts if t.casefold() != "m" and (u := unit_of(t)) and str(u)]
+            # In format 1, a column of notes and its unit may have been added at the end.
+            apart = format_1 and index - 1 in notes
+            if not targets and not apart:
+                measured = self._measured.items()
+                targets = [i for i, column in measured if any(_fitted(u, column) for u in units)]
             if units and targets:
-                found[index] = left or targets
+                found[index] = [i for i in targets if max(found, default=-1) < i < index] or targets
+            elif texts:
+                self._unused(index, texts, may_refuse=not apart)
+        if len(found) == 1:
+            # A row has a time or a hold, so their unit may stand between them.
+            holds = [i for i, c in self._measured.items() if c == "hold" and i not in self._fixed]
+            found = {index: sorted({*targets, *holds}) for index, targets in found.items()}
         return found
 
+    def _holds_units(self, index: int, values: list[Value]) -> bool:
+        """Whether a column's heading says so, or its values can be nothing else."""
+        heading = text_of(self._header.get(index))
+        if is_one_of(heading, known.NOTES):
+            return False
+        if not set(known.UNIT_WORDS).isdisjoint(words_of(heading)):
+            return True
+        texts = [text_of(value) for value in values[:200]]
+        rates = all(unit and unit.per for unit in map(unit_of, texts))
+        if rates and self._measured.get(index - 1) == "demand_rate":
+            return True
+        # Under "Shift", "days" is no unit.
+        sure = all(text.casefold() in known.SURE_UNITS for text in texts)
+        return sure and not named(heading, ("calendar",))
+
     def _speaks_of(self, word: str, index: int) -> bool:
-        return word in key(self._header[index]) or word in key(self._measured[index])
+        names = (self._header.get(index), self._measured.get(index))
+        return bool(word) and any(word in key(name) for name in names)
 
-    def _unknown(self, index: int, texts: set[str]) -> None:
-        """A column of units of which none is one that we know. A material's is no concern."""
-        kinds = {known.KINDS.get(column) for column in self._measured.values()}
-        material = bool(kinds & {"money", "demand"})
-        others = sorted(t for t in texts if not (is_nothing(t) or t.casefold() in known.COUNTED))
-        odd = [
-            t for t in others if is_one_of(t, known.ODD_SPANS) and not (material and len(t) == 1)
-        ]
-        if odd and len(odd) == len(others) and kinds & {"time", "work"}:
-            self._problem(index, f"{quote(odd[0])} {_NO_UNIT}")
-        elif others and kinds & {"time", "work"} and not material:
-            self.doubts.append(
-                f"{quote(others[0])} in {quote(self._header[index])} is no known unit"
-            )
+    def _unused(self, index: int, texts: set[str], may_refuse: bool) -> None:
+        """A column of units of which none fits a column. That of a material is no concern."""
+        kinds = {known.KINDS.get(column) for column in self._measured.values()} - {"count"}
+        if not self._is_per(index):
+            texts = {text for text in texts if text.casefold() not in known.COUNTED}
+            if kinds & {"money", "demand"}:
+                texts = {text for text in texts if text.casefold() not in known.AMOUNTS}
+        if not texts or not kinds:
+            return
+        odd = all(is_one_of(text, known.ODD_SPANS) for text in texts)
+        if odd and may_refuse and kinds & {"time", "work", "demand"}:
+            self._problem(index, f"{quote(min(texts))} {_NO_UNIT}")
+        else:
+            heading = quote(self._header.get(index, ""))
+            self.doubts.append(f"no unit is taken from the column {heading}: {quote(min(texts))}")
 
-
-def _all_units(values: list[Value]) -> bool:
-    """Whether a column holds only units of time, spelt so that they can be nothing else."""
-    words = (text_of(value) for value in values[:200])
-    return all(word.casefold() in known.SURE_UNITS for word in words)
-
-
-def noted_units(source: Source) -> dict[str, Unit]:
-    """By column, the units that the sheet's name, titles and footnotes state."""
-    table, general, own = source.table, dict[str, Unit](), dict[str, Unit]()
-    titles = (table.name, *known.TITLES.get(table.name, ()))
-    plain = {singular(w) for text in (*known.ALL_TIMES, *titles) for w in words_of(text)}
-    for note in (source.name.rpartition(".")[0] or source.name, *source.notes):
-        for clause in _CLAUSES.split(note[:500]):
-            words = words_of(clause := _VERBS.sub(" ", clause))
-            size = next((n for n, w in enumerate(words) if singular(w) not in plain), len(words))
-            # "Machine hours" and "Week" are titles.
-            said = words[size : size + 1] == ("in",) or (size and re.search(r"[(\[:=]", clause))
-            unit = unit_in(words[size:]) if said or " ".join(words) in known.SURE_UNITS else None
-            heading = heading_of(_PREFIX.sub("", clause), table)
-            if unit and unit.time:
-                general |= {c: unit for c in known.KINDS if fitted(unit, c) == unit}
-            elif heading and (unit := _unit_named(heading)):
-                own[heading.column] = unit
-            elif _mentions_unit(clause):
-                source.assume(f"no unit is taken from the note {quote(note)}")
-    return general | own
-
-
-def _unit_named(heading: Heading) -> Unit | None:
-    """The unit of a note that reads like a heading: "MTTR in minutes"."""
-    if heading.unit and heading.rank < ONLY_UNIT and heading.step is None:
-        return fitted(heading.unit, heading.column)
-    return None
-
-
-def _mentions_unit(text: str) -> bool:
-    """Whether a note may be about units. "Serviced for 30 minutes" is not."""
-    return bool(_SHORT_UNIT.search(text)) or any(
-        word.casefold() in known.TIME_UNITS or is_one_of(word, known.ODD_SPANS)
-        for word in _MENTION.findall(text)
-    )
+    def _is_per(self, index: int) -> bool:
+        return key(self._header.get(index)) in ("per", "period")
 
 
 def _fitted(unit: Unit, column: str) -> Unit | None:

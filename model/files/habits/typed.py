@@ -4,9 +4,10 @@ import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
+from ..sheets.cells import Cells
 from ..tables.findings import Row
 from ..tables.values import Cell, CellError, as_text
-from .units import Unit
+from .units import Unit, unit_of
 
 
 @dataclass(slots=True, eq=False)
@@ -32,6 +33,12 @@ def text_of(value: Cell | None) -> str:
         return "" if value is None else as_text(value)
     except CellError:
         return ""
+
+
+def line_of(row: Cells) -> str:
+    """A title or a footnote as one text. Each cell is a clause, unless it is only a unit."""
+    texts = (text_of(value) for _, value in sorted(row.items()))
+    return "".join(f"{' ' if unit_of(text) else '; '}{text}" for text in texts).lstrip("; ")
 
 
 def loose(name: str) -> str:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 from functools import lru_cache
 
 from ..sheets.cells import Formatted, Moment, Zero
-from ..tables.values import Cell, is_number, readings
+from ..tables.values import Cell, is_number, numbers_in, readings
 from . import vocabulary as known
 
 _WORD = re.compile(r"[^\W\d_]+|\d+|[%/#$€£¥₹₩₺]")
@@ -14,6 +14,8 @@ _NUMBER = r"[+-]?(?:\d(?:[\d.,'\u2019\s]*\d)?|[.,]\d+)(?:[eE][+-]?\d+)?"
 _QUANTITY = re.compile(rf"([^\d.,+=-]*?)\s*({_NUMBER})\s*(\D.*)?")
 _TERM = r"(\d+(?:[.,]\d{1,2})?)\s*([^\W\d]+)\.?,?\s*"
 _COLONS = re.compile(r"(?:(\d+) days?,? )?(\d+):([0-5]\d)(?::([0-5]\d(?:[.,]\d+)?))?\s*(\D*)")
+# A range, a bound, a guess or a minus sign.
+_UNSURE = re.compile(r"[\d<>~?\u2264\u2265\u2248\u00b1\u2212]")
 _PER = ("/", "per", "pro", "a")
 _LONGEST = 200
 # By kind of column, the fields that its unit may have.
@@ -34,6 +36,7 @@ class Unit:
     """A span of ``time``, or something ``per`` span, perhaps of ``money``.
 
     ``basis`` is "working" or "calendar" where that is said. ``colons`` is for "h:mm" and "mm:ss".
+    It is ``counted`` in "pieces per hour", and ``each`` is the trip of "EUR per trip".
     """
 
     time: str = ""
@@ -42,6 +45,7 @@ class Unit:
     percent: bool = False
     basis: str = ""
     counted: bool = field(default=False, compare=False)
+    each: str = field(default="", compare=False)
     colons: bool = field(default=False, compare=False)
     plural: bool = field(default=False, compare=False)
 
@@ -96,8 +100,11 @@ def unit_in(words: tuple[str, ...]) -> Unit | None:
             unit = replace(unit, basis=known.BASES[word])
         elif word in ("%", "percent"):
             unit = replace(unit, percent=True)
+        elif word in known.COUNTED and below:
+            unit = replace(unit, each=word)
         elif word in known.COUNTED:
-            unit = replace(unit, counted=unit.counted or not below)
+            # "5 min each" is a time.
+            unit = replace(unit, counted=unit.counted or not (word in ("each", "ea") and str(unit)))
         else:
             return None
     return unit if unit.span or not unit.basis else None
@@ -109,7 +116,8 @@ def merged(unit: Unit, other: Unit | None) -> Unit:
         return unit
     timed = unit if unit.span else other
     money, percent = unit.money or other.money, unit.percent or other.percent
-    return Unit(timed.time, timed.per, money, percent, timed.basis, colons=timed.colons)
+    each = unit.each or other.each
+    return Unit(timed.time, timed.per, money, percent, timed.basis, each=each, colons=timed.colons)
 
 
 def clash(one: Unit | None, other: Unit) -> bool:
@@ -129,8 +137,17 @@ def fitted(unit: Unit, column: str) -> Unit | None:
         unit = replace(unit, time="", per=unit.time)  # "Demand (week)"
     if kind.startswith("money") and unit == Unit("second"):
         unit = Unit(money="SEK")  # "sek" is also short for seconds
+    if kind in ("demand", "money_rate", "work_rate") and unit.each and not unit.per:
+        return None
     has = {name for name in ("time", "per", "money", "percent", "counted") if getattr(unit, name)}
     return unit if has <= _ALLOWED.get(kind, set()) else None
+
+
+def misfit(unit: Unit) -> str:
+    """What a message says of a unit that does not fit its column."""
+    if unit.each and not unit.span:
+        return f"cannot be per {unit.each}; give it per unit of time"
+    return f"cannot be {'' if str(unit).startswith('per ') else 'in '}{str(unit) or 'pieces'}"
 
 
 @lru_cache(maxsize=4096)
@@ -140,7 +157,7 @@ def terms_of(text: str) -> tuple[Term, ...]:
         return ()
     if match := _QUANTITY.fullmatch(text):
         unit = unit_of(f"{match[1]} {match[3] or ''}")
-        if unit and readings(match[2]) and not re.search(r"[\d<>~?]", f"{match[1]}{match[3]}"):
+        if unit and readings(match[2]) and not _UNSURE.search(f"{match[1]}{match[3]}"):
             return ((match[2], unit),)
     # "1h30" leaves out its minutes.
     spelt = re.sub(r"(?i)(?<=h)\s*(\d\d)$", r"\1 min", text.replace(" and ", " "))
@@ -160,6 +177,15 @@ def colon_time(text: str) -> tuple[float, int, Unit | None] | None:
         float((part or "0").replace(",", ".")) for part in match.groups()[:4]
     )
     return 24 * days + first + second / 60 + third / 3600, 3 if match[4] else 2, unit_of(match[5])
+
+
+def number_in(value: Cell | None) -> float | None:
+    """Roughly, a cell's first number, whatever its unit."""
+    if isinstance(value, Moment):
+        return value.days
+    if isinstance(value, str) and (terms := terms_of(value)):
+        value = terms[0][0]
+    return min(numbers_in(value), default=None)
 
 
 def is_quantity(value: Cell | None) -> bool:

@@ -142,6 +142,8 @@ COUNTED = _list(
     "order, orders, job, jobs, batch, batches, lot, lots, piece, pieces, pc, pcs, unit, units, "
     "part, parts, item, items, each, ea, move, trip, operation, op, machines, servers, x, 1"
 )
+AMOUNTS = _list("kg, g, t, lb, lbs, m, mm, ft, m2, m3, l, box, set, pallet")
+"""Units of a material."""
 CURRENCIES = _meanings(
     EUR="€ eur euro euros",
     USD="usd",
@@ -187,6 +189,7 @@ FOOTNOTES = _list(
     "created by, checked by, approved by"
 )
 ALWAYS_OPEN = _list("24/7, 24x7, always")
+CLOSED = (*NOTHING, *_list("closed, off"))
 HOLDS = _list("hold")
 ALL_ROUTES = _list("all, both, *")
 SHAPES = _meanings(
@@ -214,5 +217,5 @@ KINDS = _meanings(
     ordinal="step from_cell to_cell cell priority",
 )
 """What the numbers of a column are. Work takes open time, and other times go by the clock."""
-ODD_SPANS = _list("m, shift, TMU, centiminute, ms")
-"""Units of an operation's time that are not known, or not sure."""
+ODD_SPANS = _list("m, shift, fortnight, quarter, TMU, centiminute, ms")
+"""Units of time that are not known, or not sure."""

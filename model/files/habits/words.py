@@ -4,8 +4,7 @@ import re
 from string import ascii_lowercase
 
 from ....runtime.errors import quote
-from ...calendars import DAY, weekdays
-from ..sheets.cells import Formatted, Moment, Unusable
+from ..sheets.cells import Formatted, Unusable
 from ..tables.layout import (
     CALENDARS,
     DELIVERIES,
@@ -19,14 +18,12 @@ from ..tables.layout import (
 )
 from ..tables.values import Cell, numbers_in, readings
 from . import vocabulary as known
+from .shifts import reword_shift
 from .typed import Names, Typed, text_of
 
 _ORDINAL = re.compile(
     rf"(?:(?:{'|'.join(known.ORDINALS)})[\s.:_-]*)*(\d{{1,15}})(?:st|nd|rd|th|\.|([a-z]))?", re.I
 )
-_CLOCK = re.compile(r"(\d\d?)(?:[:.h]([0-5]\d)(?::00)?)?\s*(?:([ap])\.?m\.?|h|hrs|uhr)?", re.I)
-_NO_CLOCK = "must be a time of day from 00:00 to 24:00, such as 07:30"
-_DAYS = {key(word): days for days, words in known.DAYS.items() for word in words}
 # East Asian keyboards type digits and signs at full width.
 _NARROW = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
 _WIDE = re.compile("[\uff01-\uff5e]")
@@ -56,7 +53,7 @@ def reword(row: Typed, names: Names) -> None:
     elif table is MACHINES:
         _always_working(row, names)
     elif table is CALENDARS:
-        _shift(row)
+        reword_shift(row)
     for column, value in list(cells.items()):
         if not isinstance(value, str):
             continue
@@ -67,8 +64,6 @@ def reword(row: Typed, names: Names) -> None:
             cells[column] = value.translate(_NARROW)
         elif known.KINDS.get(column) == "ordinal" and not readings(value):
             cells[column] = value if (number := ordinal(value)) is None else number
-        elif column == "days":
-            cells[column] = _days(value)
     for prefix in ("", "setup_"):
         if f"{prefix}shape" in cells:
             _shape(row, f"{prefix}shape", f"{prefix}cv")
@@ -128,21 +123,6 @@ def _always_working(row: Typed, names: Names) -> None:
         row.source.assume(f"{quote(calendar)} is read as always open")
 
 
-def _shift(row: Typed) -> None:
-    cells = row.cells
-    # Among fractions of a day, 1 is midnight.
-    if numbers_in(cells.get("end")) == {1} and any(
-        0 < n < 1 for n in numbers_in(cells.get("start"))
-    ):
-        cells["end"] = "24:00"
-    for column in ("start", "end"):
-        if column in cells:
-            typed, cells[column] = row.text(column), _clock(cells[column], column)
-            # 7.25 could be 07:25 or 07:15.
-            if re.fullmatch(r"[1-9]\d?[.,](?!00?$|30$)\d\d?", typed.lstrip("0")):
-                row.source.assume(f"{typed} is read as {row.text(column)}")
-
-
 def _shape(row: Typed, column: str, spread: str) -> None:
     """The shapes "exponential" and "fixed" are a cv."""
     cells = row.cells
@@ -158,47 +138,3 @@ def _shape(row: Typed, column: str, spread: str) -> None:
         cells.pop(spread, None)
         if shape == "fixed":
             cells[spread] = cv
-
-
-def _days(typed: str) -> str:
-    """Days as a calendar takes them; or as they were typed, for the message about them."""
-    text = re.sub(r"(?i)\s*(?:\.\.|[-\u2013\u2014]|\b(?:to|through|thru|till)\b)\s*", "-", typed)
-    text = re.sub(r"(?i)(?:[\s,;/&+]|\band\b)+", ",", text.replace(".", "").strip())
-    text = _DAYS.get(key(text.replace(",", "")), re.sub(r"(?i)days\b", "day", text))
-    return next(filter(_are_days, (typed, text)), typed)
-
-
-def _are_days(text: str) -> bool:
-    try:
-        weekdays(text)
-    except ValueError:
-        return False
-    return True
-
-
-def _clock(value: Cell, column: str) -> Cell:
-    """A time of day, from a workbook's fraction of a day, from 7, 7.5 or 730, or from "7 am"."""
-    minutes = None
-    if isinstance(value, Moment):
-        # Past 24:00, a time that is stored as a date falls on one of the first days of 1900.
-        minutes = value.days * DAY if value.days < 3 else None
-        minutes = minutes % DAY if minutes and minutes > DAY + 1e-3 else minutes
-    elif (
-        isinstance(value, str) and (match := _CLOCK.fullmatch(value)) and not value.startswith("0.")
-    ):
-        hour = int(match[1])
-        if match[3] and 1 <= hour <= 12:
-            hour = hour % 12 + 12 * (match[3].lower() == "p")
-        minutes = 60.0 * hour + int(match[2] or 0)
-    elif len(found := numbers_in(value)) == 1:
-        number = found.pop()
-        if number < 1:
-            minutes = number * DAY
-        elif number <= 24 and number % 0.5 == 0:
-            minutes = number * 60
-        elif 100 <= number <= 2400 and number % 1 == 0 and number % 100 < 60:
-            minutes = number // 100 * 60 + number % 100
-    if minutes is None or abs(minutes - round(minutes)) > 0.02 or not 0 <= minutes < DAY + 1:
-        return Unusable(f"{_NO_CLOCK} (found {quote(text_of(value) or 'a date')})")
-    whole = round(minutes) % DAY if column == "start" else round(minutes)
-    return "{:02}:{:02}".format(*divmod(whole, 60))

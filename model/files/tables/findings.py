@@ -57,10 +57,15 @@ class Row:
 
 
 class Findings:
-    """The tables of a book. One that is ``unread`` is there or needed, and has no rows."""
+    """The tables of a book. One that is ``unread`` is there or needed, and has no rows.
+
+    A book is ``old`` if it may have been written for format 1, which left many headings free for
+    notes. It is of ``format_1`` if its settings say so.
+    """
 
     def __init__(self, book: Book) -> None:
         self.book = book
+        self.old = self.format_1 = False
         self.sources: list[Source] = []
         self.rows: dict[Table, list[Row]] = {}
         self.unread: set[Table] = set()

@@ -22,7 +22,7 @@ from .layout import (
     Table,
 )
 from .reader import Reader
-from .remarks import remark_on_left_out, remark_on_unused
+from .remarks import remark_on_left_out, remark_on_unused, remark_on_uptimes
 from .routes import Data, routes_in, time_in
 
 _MOVES = MOVES.optional
@@ -49,6 +49,7 @@ def instance_document(reader: Reader) -> Data:
     reader.require_tables()
     if not reader.problems:
         remark_on_unused(reader, data)
+        remark_on_uptimes(reader, data)
         remark_on_left_out(reader, data)
     return data
 

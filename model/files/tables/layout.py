@@ -102,6 +102,7 @@ REFERS_TO = {kind: kind for kind in DEFINING} | {
     "outbound": "vehicle",
     "demand_calendar": "calendar",
 }
+USE_FORMAT_2 = "to use it, change the setting 'format' to 2"
 AS_TYPED = "as typed"
 """A row with this note is data, and its names are its own, whatever they look like."""
 NONE = "none"

@@ -43,6 +43,19 @@ def remark_on_unused(reader: Reader, data: Data) -> None:
             )
 
 
+def remark_on_uptimes(reader: Reader, data: Data) -> None:
+    """To many, "uptime" is the share of the time in which a machine works."""
+    for row, machine in zip(reader.rows[MACHINES], data["machines"], strict=True):
+        failures = machine.get("breakdowns")
+        if failures and 0 < failures["uptime"] <= min(1, failures["repair"]):
+            log.warning(
+                "%s: %g is read as the mean time between failures, and not as a share.",
+                row.place("uptime"),
+                failures["uptime"],
+            )
+            return
+
+
 def remark_on_left_out(reader: Reader, data: Data) -> None:
     """Say what an absence is taken to mean, wherever it may be an oversight."""
     for table, sign, meaning in (
@@ -64,16 +77,21 @@ def remark_on_left_out(reader: Reader, data: Data) -> None:
         )
     rows = reader.rows[PARTS]
     for column, other, meaning in (
-        ("due", "delay_cost", "all of its lead time counts as delay"),
+        ("due", "delay_cost", "all of the lead time counts as delay"),
         ("delay_cost", "due", "it is 1"),
     ):
         some = unsure and any(column in row.cells for row in rows)
         gaps = [row for row in rows if column not in row.cells and (some or other in row.cells)]
-        if gaps:
+        if gaps and column not in (source := gaps[0].source).headings:
+            log.warning("%s: has no column %s, so %s.", source.label, quote(column), meaning)
+        elif gaps:
             log.warning("%s: is empty, so %s.", gaps[0].place(column), meaning)
-            break
-    source = rows[0].source if rows else None
+        # Where both are empty, one remark will do.
+        rows = [row for row in rows if column in row.cells]
     setups = any("setup" in machine for machine in data["machines"])
-    if source and source.unread and setups and "family" not in source.headings:
-        unread = quote(source.unread[0])
-        log.warning("%s: %s is not read; each part is a family of its own.", source.label, unread)
+    for parts in (source for source in reader.findings.sources if source.table is PARTS):
+        if setups and parts.unread and "family" not in parts.headings:
+            unread = quote(parts.unread[0])
+            log.warning(
+                "%s: %s is not read; each part is a family of its own.", parts.label, unread
+            )

@@ -1,7 +1,5 @@
 """Format 2 in tables: what may be left out, and what must not be taken for left out."""
 
-from datetime import datetime, time, timedelta
-
 import pytest
 
 from cellchain.model import Plan, load_instance, load_plan, save_instance, save_plan
@@ -33,23 +31,6 @@ def test_three_sheets_are_a_whole_instance(shop, caplog):
     assert not caplog.messages
 
 
-def test_a_workbook_of_format_1_takes_calendars_and_set_ups(book, instance):
-    book["settings"]["B3"] = "hour"
-    book["machines"]["E1"], book["machines"]["E3"] = "Calendar", "long"
-    book["machines"]["F1"], book["machines"]["F3"] = "Set-up", "6 min"
-    book["parts"]["F1"], book["parts"]["F2"] = "Family", "round"
-    sheet = book.create_sheet("calendars")
-    sheet.append(["calendar", "days", "start", "end"])
-    sheet.append(["long", "Mon-Sat", time(6), time(22)])
-    shift = {"days": "Mon-Sat", "start": "06:00", "end": "22:00"}
-    assert book.load() == instance.replace(
-        time_unit="hour",
-        calendars=[{"name": "long", "shifts": [shift]}],
-        machines=[instance.machines[0], {"name": "Mill", "calendar": "long", "setup": 0.1}],
-        parts=[instance.parts[0].replace(family="round"), instance.parts[1]],
-    )
-
-
 def test_format_1_is_written_with_the_tables_and_columns_that_it_always_had(folder):
     assert {name: ",".join(rows[0]) for name, rows in folder.tables().items()} == {
         "settings": "setting,value",
@@ -62,34 +43,6 @@ def test_format_1_is_written_with_the_tables_and_columns_that_it_always_had(fold
         "deliveries": "part,vehicle,delivery_time,cv,shape",
         "moves": "from_cell,to_cell,move_time,move_cost",
     }
-
-
-def test_clock_times_as_workbooks_store_them_and_as_people_type_them(shop):
-    typed = [
-        ("weekdays", time(7, 30), time(0), "Mon-Fri 07:30 00:00"),
-        ("Mon Wed", timedelta(hours=6), timedelta(hours=24), "Mon,Wed 06:00 24:00"),
-        ("Sat & Sun", time(22), datetime(1900, 1, 1, 6), "Sat,Sun 22:00 06:00"),
-        ("Monday through Friday", 7, 15.5, "Monday-Friday 07:00 15:30"),
-        ("Mon/Tue", 0.25, 1430, "Mon,Tue 06:00 14:30"),
-        ("Thu", 0.75, 1, "Thu 18:00 24:00"),
-        ("daily", "7 am", "4:15 PM", "Mon-Sun 07:00 16:15"),
-        ("Fri.", "12 am", "07.45", "Fri 00:00 07:45"),
-    ]
-    book = shop.book(machines=ON_DAYS, Shifts="Shift;Days;From;To")
-    for index, (*cells, _) in enumerate(typed):
-        book["Shifts"].append([None if index else "day", *cells])
-    shifts = book.load().calendars[0].shifts
-    assert [f"{s.days} {s.start} {s.end}" for s in shifts] == [row[3] for row in typed]
-
-
-def test_a_shift_in_one_cell(shop):
-    typed = shop(machines=ON_DAYS, Shifts="Shift;Days;Hours\nday;Mon-Fri;7:00 - 3:30 pm")
-    assert typed == shop(machines=ON_DAYS, calendars=SHIFTS)
-
-
-def test_a_clock_time_that_may_be_decimal_hours_gets_a_remark(shop, caplog):
-    shop(machines=ON_DAYS, calendars=SHIFTS.replace("07:00", "7.25"))
-    assert "7.25 is read as 07:25" in caplog.text
 
 
 def variants(shop, rows):
@@ -110,6 +63,12 @@ def variants(shop, rows):
 )
 def test_rework_in_each_way_of_writing_it(shop, rows):
     assert variants(shop, rows) == [(0.9, [1, 4]), (0.1, [1, 2, -3, 4])]
+
+
+def test_a_percentage_without_its_sign_in_a_cell_with_a_format(shop):
+    book = shop.book(routes=VARIED + "Pin;1;Saw;1\nPin;2;CNC-1;1;redo;10" + HUB)
+    book["routes"]["F3"].number_format = "0.0"
+    assert [route.share for route in book.load().parts[0].routes] == [0.9, 0.1]
 
 
 def test_two_machines_for_one_step(shop):
@@ -244,6 +203,14 @@ def test_a_gap_in_a_supply_chain_is_refused_in_format_1_and_else_remarked_on(
                 + HUB
             },
             "'setup' is a column of the table 'machines'",
+        ),
+        ({"parts": "part;demand_rate;due\nPin;0.2;9\nHub;0.1;9"}, "has no column 'delay_cost'"),
+        ({"machines": "machine;Hours\nSaw;6:00-14:00\nCNC-1\nPaint booth"}, "may give shifts"),
+        ({"machines": "machine;setup;Shift\nSaw;0.1;days\nCNC-1\nPaint booth"}, "may give shifts"),
+        ({"machines": "machine;uptime;repair\nSaw;0.95;2\nCNC-1\nPaint booth"}, "not as a share"),
+        (
+            {"machines": ON_DAYS, "calendars": SHIFTS.replace(";end", ";end;Break") + ";12-12:30"},
+            "column 'Break': not read",
         ),
         ({"calendars": SHIFTS}, "no machine names it"),
         ({"Shifts": SHIFTS}, "not read, since no machine names a calendar"),

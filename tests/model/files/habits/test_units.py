@@ -37,7 +37,7 @@ def test_the_shop_is_what_its_tables_say(shop):
 
 HEADINGS = (
     "time (min)|Time [minutes]|time in minutes|time_min|Time, min.|time/min|TimeMin|Minutes"
-    "|Mean run time (min/order)|Run mins|Std. time (min)|time (avg) (min)"
+    "|Mean run time (min/order)|Run mins|Std. time (min)|time (avg) (min)|time (std min)"
 )
 
 
@@ -64,6 +64,10 @@ HEADINGS = (
         routes(below="text;-;name;(minutes)\n"),
         routes(above="Routings\nAll times are in minutes\n\n"),
         routes(above="Routes (min)\n"),
+        routes(above="Plant A routing 2031 [min]\n"),
+        routes(above=";;;Time (min);Cost (EUR)\n"),
+        routes("time;;All times in minutes"),
+        routes(cells="{} min each"),
         routes(above="Unit:;min\n"),
         routes(end="\n\nNote: times in minutes"),
         routes(end="\nTimes in minutes"),
@@ -81,7 +85,27 @@ def test_a_rate_of_work(shop):
 
 
 def test_a_unit_in_the_name_of_a_sheet(shop):
-    assert shop(routes=None, **{"Routing (minutes)": routes()}) == shop()
+    assert shop.book(routes=None, **{"Routing v1.2 (minutes)": routes()}).load() == shop()
+
+
+def test_std_in_brackets_is_standard_and_no_hour(shop):
+    plant = shop(routes=routes("time (std)", "0.5", "Routing (std)\n"), settings="time_unit;minute")
+    assert plant.parts[0].route[0].time == 0.5
+
+
+def test_a_unit_between_time_and_hold_is_that_of_both(shop):
+    plant = shop(routes=routes("time;unit;hold", "{};min", end="\nHub;4;;;min;30"))
+    assert plant.parts[1].route[3].hold == 0.5
+
+
+def test_the_unit_of_a_column_that_is_not_read_is_no_other_one_s(shop):
+    assert shop(routes=routes("time;Setup;Setup unit", "1;5;min")) == shop(routes=routes(cells="1"))
+
+
+def test_a_week_in_the_title_of_the_demand_is_not_that_of_the_due_times(shop):
+    parts = "Demand (week)\npart;demand;due\nPin;8;16\nHub;4;16"
+    plant = shop(parts=parts, settings=shop.tables["settings"] + WEEK)
+    assert (plant.parts[0].demand_rate, plant.parts[0].due) == (0.2, 16)
 
 
 @pytest.mark.parametrize(
@@ -133,6 +157,7 @@ def test_a_unit_merged_over_two_columns(shop):
         ("part;Weekly demand\nPin;33.6\nHub;16.8", "\nhours_per_day;24\ndays_per_week;7"),
         ("part;demand\nPin;8 per week\nHub;0.8/day", WEEK),
         ("part;Quantity;per\nPin;8;week\nHub;0.8;day", WEEK),
+        ("part;demand;Frequency\nPin;8;weekly\nHub;0.8;per day", WEEK),
         ("part;demand;unit\nPin;8;pcs/wk\nHub;0.1;1/h", WEEK),
         ("part;Annual demand\nPin;384\nHub;192", WEEK + "\nweeks_per_year;48"),
         ("part;demand (month)\nPin;32\nHub;16", WEEK + "\nweeks_per_year;48"),
@@ -151,8 +176,9 @@ def test_a_plant_in_days_asks_how_long_they_are_once(shop, refused):
     [problem] = refused(shop, **minutes, settings="time_unit;day")
     assert "a day may be working time or clock time" in problem
     assert "hours_per_day" in problem
-    plant = shop(**minutes, settings="time_unit;day\nhours_per_day;7,5 h")
-    assert plant.parts[0].route[1].time == 0.2
+    for hours in ("7,5 h", "7:30"):
+        plant = shop(**minutes, settings=f"time_unit;day\nhours_per_day;{hours}")
+        assert plant.parts[0].route[1].time == 0.2
 
 
 def test_with_calendars_days_and_weeks_go_by_the_clock_but_work_does_not(shop, refused):
@@ -170,6 +196,60 @@ def test_daily_demand_in_open_days_needs_their_number(shop, refused):
     settings = shop.tables["settings"] + "\ndemand_calendar;day"
     assert "days_per_week" in refused(shop, **tables, settings=settings)[0]
     assert shop(**tables, settings=settings + WEEK).parts[0].demand_rate == 0.1
+
+
+def test_working_days_are_shorter_than_those_of_a_plant_with_calendars_in_days(shop):
+    tables = {"parts": "part;daily demand\nPin;0.7\nHub;0.7", "routes": routes("days", "0.3")}
+    pin = shop(**DAYS, **tables, settings="time_unit;day" + WEEK).parts[0]
+    assert (pin.demand_rate, pin.route[0].time) == (0.5, 0.1)
+
+
+def test_hourly_demand_in_open_hours_is_said_to_go_by_the_clock(shop, caplog):
+    settings = shop.tables["settings"] + "\ndemand_calendar;day"
+    shop(**DAYS, parts="part;orders per hour\nPin;0.2\nHub;0.1", settings=settings)
+    assert "per hour of the whole week" in caplog.text
+
+
+@pytest.mark.parametrize(
+    ("table", "old", "new", "cause"),
+    [
+        ("parts", "0.2", "5 h", "is a time, where a rate is needed"),
+        ("parts", "demand_rate", "Qty per order", "cannot be per order"),
+        ("parts", "delay_cost", "Penalty per order", "cannot be per order"),
+        ("vehicles", "cost_rate", "Cost per trip (€)", "cannot be per trip"),
+        ("vehicles", "12", "12 €/trip", "cannot be per trip"),
+    ],
+)
+def test_what_is_no_rate_is_not_read_as_one(chain, refused, table, old, new, cause):
+    [problem] = refused(chain, **chain.edited(table, old, new))
+    assert cause in problem
+
+
+def test_a_demand_in_an_unknown_span_is_refused(shop, refused):
+    [problem] = refused(shop, parts="part;demand;Period\nPin;1;quarter\nHub;1;quarter")
+    assert "'quarter' is no known unit" in problem
+
+
+@pytest.mark.parametrize(
+    ("table", "heading", "unit"),
+    [("parts", "unit", "pcs/shift"), ("vehicles", "per", "trip"), ("offers", "unit", "Werktage")],
+)
+def test_an_unknown_unit_beside_money_or_demand_gets_a_remark(chain, caplog, table, heading, unit):
+    head, first, rest = chain.tables[table].split("\n", 2)
+    assert chain(**{table: f"{head};{heading}\n{first};{unit}\n{rest}"}) == chain()
+    assert f"no unit is taken from the column {heading!r}: {unit!r}" in caplog.text
+
+
+def test_a_colon_that_only_a_format_shows_gets_a_remark(shop, caplog):
+    book = shop.book()
+    book["routes"]["D2"].number_format = r"0\:00"
+    book.load()
+    assert "':' in the format of 'time' is no known unit" in caplog.text
+
+
+def test_units_before_their_columns_are_not_swapped(shop, refused):
+    machines = "machine;unit;uptime;unit;repair\nSaw;h;40;min;3\nCNC-1\nPaint booth"
+    assert "differs from the unit in another column" in refused(shop, machines=machines)[0]
 
 
 def test_no_time_unit_is_needed_only_if_every_time_has_its_own(shop, refused):
@@ -220,7 +300,7 @@ def test_two_currencies_are_refused(chain, refused):
     [
         (routes("time (shifts)"), "'shifts' is no known unit"),
         (routes("time (min/100 pcs)"), "is no known unit"),
-        (routes("time (pcs/h)"), "time cannot be in per hour"),
+        (routes("time (pcs/h)"), "time cannot be per hour"),
         (routes("time (min)", above=";;;h\n"), "is said to be in minutes and in hours"),
         (routes("time (h);unit", "{};min"), "differs from the unit in the heading"),
         (routes("time;unit", "{};shifts"), "'shifts' is no known unit"),
@@ -234,6 +314,9 @@ def test_two_currencies_are_refused(chain, refused):
             "must be a number (found '30 shifts'); likewise rows 3, 4, 5 and 1 more",
         ),
         (routes(cells="<{} min"), "must be a number"),
+        (routes(cells="\u2264{} min"), "must be a number"),
+        (routes("time;unit", times=("1;h", "1;pcs/h", 1, 1, 1)), "time cannot be per hour"),
+        (routes(above="Times in hours\n", end="\nTimes in minutes"), "both hours and minutes"),
         (routes(cells="1-{} min"), "must be a number"),
         (routes("Run time;Cycle time", "1;{}"), "could both be 'time'"),
     ],
@@ -257,7 +340,17 @@ def test_a_title_that_only_mentions_a_span_states_no_unit(shop, title):
 
 
 @pytest.mark.parametrize(
-    "text", [routes("time;unit", "0.1;Takt"), routes(cells="0.1", above="Times in shifts\n")]
+    "text",
+    [
+        routes("time;unit", "0.1;Takt"),
+        routes("time;unit", "0.1;pcs/h"),
+        routes("time;unit", times=("1;min", "1;min", 1, 1, 1)),
+        routes("time;note", "0.1;in minutes"),
+        *(
+            routes(cells="0.1", above=f"{title}\n")
+            for title in ("Times in shifts", "Acme in h", "Acme (min)", "We count minutes here")
+        ),
+    ],
 )
 def test_a_unit_that_is_not_taken_gets_a_remark(shop, caplog, text):
     shop(routes=text)
@@ -268,11 +361,6 @@ def test_a_format_that_contradicts_its_heading(shop, refused):
     book = shop.book(routes=routes("time (min)"))
     book["routes"]["D2"].number_format = '0" h"'
     assert "is shown in hours, but said to be in minutes" in refused(book.load)[0]
-
-
-def test_a_note_that_may_state_a_unit_is_not_passed_over(shop, caplog):
-    assert shop(routes="We count minutes here\n" + shop.tables["routes"]) == shop()
-    assert "no unit is taken from the note" in caplog.text
 
 
 def test_demand_per_annum(shop):
