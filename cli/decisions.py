@@ -53,8 +53,8 @@ def what_if(
         with progress_bar() as options["progress"]:
             result = validation.what_if(
                 plant,
-                given,
                 changes,
+                given,
                 replan=replan,
                 checkpoint=checkpoint,
                 encoding=encoding,

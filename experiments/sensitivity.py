@@ -139,7 +139,7 @@ def main(argv: list[str] | None = None) -> None:
     for done, (factor, part, path, multipliers) in enumerate(sweeps, 1):
         change = f"{path}*={','.join(map(str, multipliers))}"
         print(f"[{done}/{len(sweeps)}] {change}", file=sys.stderr)
-        for scenario in what_if(base, original, change, workers=args.workers, **options).scenarios:
+        for scenario in what_if(base, change, original, workers=args.workers, **options).scenarios:
             row = row_of(scenario, original, args.model, part)
             rows.append({"factor": factor, "part": part} | row)
     table = pd.DataFrame(rows)

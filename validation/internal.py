@@ -6,6 +6,7 @@ from .backtesting.reference import simulate_logs
 from .comparison import extra_costs
 from .decisions.scenarios.changes import is_file
 from .decisions.scenarios.paths import written
+from .decisions.scenarios.result import with_base
 from .decisions.search.effort import Effort
 from .decisions.search.pricing import Transport
 from .decisions.search.trials import Trials

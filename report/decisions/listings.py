@@ -15,6 +15,13 @@ Cell = str | Estimate | None
 SHARES = ("On time", "On time now", "Kept")
 """The headings under which an estimate is a share."""
 NOT_SETTLED = "does not settle"
+STATUSES = {
+    "settled": "not known",
+    "unsettled": NOT_SETTLED,
+    "overloaded": "overloaded",
+    "unmeasured": "not measured",
+}
+"""By a scenario's status, the words in place of a figure that it lacks."""
 
 
 @dataclass(frozen=True)
@@ -34,16 +41,18 @@ class Listing:
 
 
 def scenarios(result: "WhatIf") -> Listing:
+    from ...validation.internal import with_base  # every command imports this module
+
     rows = [
         {
             "Scenario": s.name,
-            "Cost": s.cost or (s.status if s.status == "overloaded" else NOT_SETTLED),
+            "Cost": s.cost or STATUSES[s.status],
             "Saving": s.saving,
             "Share": _share_of(s.saving, result.base.cost),
             "Lead time": s.lead_time,
             "On time": s.on_time,
         }
-        for s in (result.unchanged, *result.scenarios)
+        for s in with_base(result)
     ]
     return _listing("Scenarios (the savings' intervals hold all together)", rows)
 
@@ -67,14 +76,15 @@ def change_in(factor: float) -> str:
 
 def _capacity(result: "Advice") -> list[dict[str, Cell]]:
     servers = {machine.name: machine.servers for machine in result.instance.machines}
-    loads = fcfs_loads(result.instance)
+    heading, loads = "Load", fcfs_loads(result.instance)
     if result.base.settled and any(machine.setup for machine in result.instance.machines):
+        heading = "Utilization"
         loads = {name: figures.utilization.mean for name, figures in result.base.machines.items()}
     return [
         {
             "Machine": extra.machine,
             "Servers": str(servers[extra.machine]),
-            "Load": percent(loads[extra.machine]),
+            heading: percent(loads[extra.machine]),
             **_effect(extra.saving, extra.cost, result.base.cost),
         }
         for extra in result.capacity

@@ -6,6 +6,7 @@ import pandas as pd
 
 from ...runtime.output import frame_rows
 from ...validation import Advice, WhatIf
+from ...validation.internal import with_base
 from .. import page
 from ..record import settings_of
 from ..tables import Rows, stack
@@ -48,7 +49,7 @@ def tables_of(result: WhatIf | Advice) -> dict[str, Rows]:
 
 def _by_scenario(result: WhatIf, table: str) -> pd.DataFrame:
     """One table of the figures of all scenarios that settle."""
-    scenarios = (result.unchanged, *result.scenarios)
+    scenarios = with_base(result)
     frames = {row: s.simulated.to_frame(table) for row, s in enumerate(scenarios) if s.simulated}
     if not frames:
         return pd.DataFrame(columns=["scenario"])

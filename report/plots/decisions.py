@@ -9,6 +9,7 @@ from matplotlib.ticker import MaxNLocator, PercentFormatter
 
 from ...model import Estimate, InputError
 from ...validation import Advice, Scenario, WhatIf
+from ..decisions.listings import NOT_SETTLED, STATUSES
 from ..notation import number
 from ..subject import require, subject_of
 from .canvas import (
@@ -51,10 +52,7 @@ def plot_savings(result: WhatIf | Advice) -> Figure:
     figure, axes = row_canvas(title, [""] * len(rows), settled=result.base.settled)
     axes.set_yticks(range(len(rows)), [label(name, 48) for name, _, _ in rows])
     for row, (_, saving, status) in enumerate(rows):
-        text, end = (
-            {"settled": "not known", "unsettled": "does not settle"}.get(status, status),
-            0.0,
-        )
+        text, end = STATUSES[status], 0.0
         if saving:
             text, end = number(saving.mean, result.base.cost.mean), saving.high
             end = saving.low if end < 0 else end
@@ -84,7 +82,7 @@ def plot_sweeps(result: WhatIf) -> Figure:
     figure, panels = _panels(title, len(names), settled=result.base.settled)
     for axes, name in zip(panels, names, strict=True):
         values = [scenario.value or 0.0 for scenario in sweeps[name]]
-        gaps = ["does not settle" if s.status == "unsettled" else s.status for s in sweeps[name]]
+        gaps = [STATUSES[scenario.status] for scenario in sweeps[name]]
         _curve(axes, values, [scenario.cost for scenario in sweeps[name]], gaps)
         if result.base.settled:
             axes.axhline(result.base.cost.mean, color=GREY, lw=1, ls="--")
@@ -103,7 +101,7 @@ def plot_growth(result: Advice) -> Figure:
     growth, subject = result.growth, subject_of(result)
     figure, (costs, service) = _panels("As demand changes", 2, settled=result.base.settled)
     rises = [level.factor - 1 for level in growth.levels]
-    gaps = ["does not settle"] * len(rises)
+    gaps = [NOT_SETTLED] * len(rises)
     _curve(costs, rises, [level.cost for level in growth.levels], gaps)
     costs.set_ylabel(f"Cost {label(subject.cost_unit)}")
     plain_numbers(costs.yaxis)

@@ -42,7 +42,7 @@ def odd():
 
 
 def test_a_what_if_shows_every_scenario_and_keeps_names_text(odd, tmp_path):
-    result = what_if(odd, None, f"parts.{written(NAME)}.demand_rate=0.2,0.4,0.9", **QUICK)
+    result = what_if(odd, f"parts.{written(NAME)}.demand_rate=0.2,0.4,0.9", **QUICK)
     page, tables = saved(result, tmp_path)
     assert "<script" not in page
     assert result.summary in html.unescape(page)
@@ -84,7 +84,7 @@ def test_a_plant_that_does_not_settle_gets_pages_that_say_so(tmp_path):
     full = plant(part("A", 1, [("M", 0.99999)]))
     page, _ = saved(advise(full, **QUICK), tmp_path)
     assert "As it stands, the plant does not settle" in page
-    result = what_if(full, None, "name=same", **QUICK)
+    result = what_if(full, "name=same", **QUICK)
     page, tables = saved(result, tmp_path)
     assert "no saving can be stated" in page
     assert {row["cost"] for row in tables["scenarios"]} == {""}

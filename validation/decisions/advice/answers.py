@@ -2,11 +2,12 @@
 
 from collections.abc import Mapping, Sequence
 
-from ....model import Estimate, Instance
-from ....model.internal import amount, fcfs_loads
+from ....model import Estimate, Instance, Plan
+from ....model.internal import amount
 from ....runtime.errors import quote
 from ...wording import interval
 from .result import ExtraHour, ExtraServer, Fleet, Growth
+from .saturation import groups_all
 
 _MOST_NAMED = 4
 
@@ -15,7 +16,7 @@ def on_capacity(extras: Sequence[ExtraServer | ExtraHour], cost: Estimate | None
     """``extras`` are of one kind, best first. ``cost`` is the base's, if it settles."""
     if not extras:
         return ""
-    best, *others = extras
+    best = extras[0]
     what = "One more server" if isinstance(best, ExtraServer) else "Closing an hour later"
     if best.cost is None:
         return f"{what} does not let the plant settle, wherever it was tried."
@@ -23,14 +24,19 @@ def on_capacity(extras: Sequence[ExtraServer | ExtraHour], cost: Estimate | None
         return (
             f"{what} at {_where(best)} lets the plant settle, at a cost of {interval(best.cost)}."
         )
-    if best.saving.low <= 0:
+    savings = [(_where(extra), extra.saving) for extra in extras if extra.saving]
+    clear = [(where, saving) for where, saving in savings if saving.low > 0]
+    if not clear:
         return f"{what} is not shown to save anything, wherever it was tried."
+    where, saving = clear[0]
+    verb = "saves most" if saving is best.saving else "is shown to save"
     sentence = (
-        f"{what} saves most at {_where(best)}: {interval(best.saving)}, or "
-        f"{best.saving.mean / cost.mean:.1%} of the cost."
+        f"{what} {verb} at {where}: {interval(saving)}, or {saving.mean / cost.mean:.1%} of the "
+        "cost."
     )
-    if close := [_where(o) for o in others if o.saving and o.saving.high >= best.saving.low]:
-        sentence += f" At {_listed(close, 'or')} it may save as much."
+    if close := [name for name, own in savings if own is not saving and own.high >= saving.low]:
+        more = "" if saving is best.saving else " or more"
+        sentence += f" At {_listed(close, 'or')} it may save as much{more}."
     return sentence
 
 
@@ -46,15 +52,23 @@ def on_promises(due_dates: Mapping[str, float], service: float, unit: str) -> st
     return f"{start} from {least:,.12g} to {most:,.12g}, by part{unit}."
 
 
-def on_growth(instance: Instance, growth: Growth) -> str:
+def on_growth(instance: Instance, plan: Plan, growth: Growth) -> str:
+    unsettled = [level.factor for level in growth.levels if not level.settled]
+    if 1 in unsettled and growth.full_at > 1:
+        return (
+            "The plant does not settle as it is, so no room for more demand is shown. The busiest "
+            f"machine is {growth.bottleneck}."
+        )
     sentence = f"{growth.bottleneck} fills first, at {_demand(growth.full_at)}"
     if growth.full_at < growth.ceiling:
-        return (
-            f"{sentence}, if set-ups come as under first come, first served. Fewer set-ups can "
-            f"stretch that to at most {_demand(growth.ceiling)}."
+        sentence += (
+            ", with the set-ups that this plan brings. Fewer set-ups can stretch that to at most "
+            f"{_demand(growth.ceiling)}"
         )
-    if max(fcfs_loads(instance).values()) > max(instance.loads().values()):
-        return f"{sentence}, by its work alone. Set-ups may end the growth sooner."
+    elif groups_all(plan) and any(machine.setup for machine in instance.machines):
+        sentence += ", by its work alone. Set-ups may end the growth sooner"
+    if unsettled and 1 not in unsettled:
+        sentence += f". The run at {_demand(unsettled[0])} already does not settle"
     return f"{sentence}."
 
 

@@ -6,12 +6,12 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import TypeVar
 
-from ....model import Calendar, Estimate, Instance, Machine, Plan
+from ....model import Calendar, Instance, Machine, Plan
 from ....model.internal import DAY, WEEK, WEEKDAYS, limits, open_spans
-from ....simulation import Simulation
-from ..scenarios.bench import BASE, Bench, SideBySide, Trial
+from ..scenarios.bench import BASE, Bench, Outcome, SideBySide, Trial
 from ..scenarios.changes import changed_plants
 from ..scenarios.paths import written
+from .allowance import Allowance
 from .result import ExtraHour, ExtraServer
 
 # These bound the simulations, whatever the plant's size.
@@ -22,28 +22,33 @@ _Extra = TypeVar("_Extra", ExtraServer, ExtraHour)
 
 
 def additions(
-    bench: Bench, instance: Instance, plan: Plan, machines: Sequence[Machine], budget: float
+    bench: Bench, plan: Plan, machines: Sequence[Machine], allowance: Allowance
 ) -> tuple[SideBySide, tuple[ExtraServer, ...], tuple[ExtraHour, ...]]:
-    """Simulate a server more at each of ``machines``, and longer hours, within one ``budget``."""
+    """Simulate a server more at each of ``machines``, and longer hours, as far as allowed."""
+    instance = bench.instance
     servers = [
         ExtraServer(machine=m.name, change=f"machines.{written(m.name)}.servers+=1")
         for m in machines
     ]
     hours = list(_longer_hours(instance, machines))
+    most = max(allowance.runs(1 + len(servers) + len(hours)) - 1, 0)
+    servers, hours = servers[:most], hours[: max(most - len(servers), 0)]
     changes = [extra.change for extra in servers] + [extra.change for extra in hours]
     names = [f"A server more at {extra.machine}" for extra in servers]
     names += [f"An hour more on {extra.calendar}" for extra in hours]
     plants = zip(names, changed_plants(instance, changes), strict=True)
     trials = [Trial(name, plant.instance, plan) for name, plant in plants if plant.instance]
-    compared = bench.side_by_side(Trial(BASE, instance, plan), trials, budget / (len(trials) + 1))
+    each = allowance.budget / (len(trials) + 1)
+    compared = bench.side_by_side(Trial(BASE, instance, plan), trials, each)
     found = iter(compared.others)
-    servers = [_with(extra, *next(found)) for extra in servers]
-    hours = [_with(extra, *next(found)) for extra in hours]
+    servers = [_with(extra, next(found)) for extra in servers]
+    hours = [_with(extra, next(found)) for extra in hours]
     return compared, tuple(sorted(servers, key=_cost)), tuple(sorted(hours, key=_cost))
 
 
-def _with(extra: _Extra, simulated: Simulation | None, saving: Estimate | None) -> _Extra:
-    return replace(extra, saving=saving, cost=simulated.cost if simulated else None)
+def _with(extra: _Extra, found: Outcome) -> _Extra:
+    cost = found.simulated.cost if found.simulated else None
+    return replace(extra, saving=found.saving, cost=cost)
 
 
 def _cost(extra: ExtraServer | ExtraHour) -> float:

@@ -20,6 +20,7 @@ from ....simulation.internal import (
     estimate,
     leave_one_out,
 )
+from .allowance import short_run
 from .result import Fleet
 
 _SHARE_OF_TIME = 0.99
@@ -39,10 +40,8 @@ def fleet_sizes(
     legs = _legs(replicator.instance, plan, base)
     if not legs:
         return {}
-    affordable = budget / FIRST_REPLICATIONS / base.chain.operations_per_order - base.warmup
-    orders = min(base.orders, _MOST_ORDERS, max(int(affordable), base.warmup, 1))
-    sample = replicator.like(base, plan, orders)
-    count = int(np.clip(budget // replicator.job(sample, 0).operations, 2, FIRST_REPLICATIONS))
+    orders, count, _ = short_run(base, budget, FIRST_REPLICATIONS)
+    sample = replicator.like(base, plan, min(orders, _MOST_ORDERS))
     jobs = [replicator.job(sample, number) for number in range(count)]
     runs = replicator.runner.map(partial(_time_by_number, legs), jobs, "Counting vehicles")
     confidence = replicator.settings.confidence

@@ -2,38 +2,40 @@
 
 import math
 
-from ....model import Instance, Plan
-from ....model.internal import fcfs_loads
+from ....model import Instance
 from ....simulation import Simulation
-from ..scenarios.bench import Bench, Trial
+from ..scenarios.bench import Bench, SideBySide, Trial
 from ..scenarios.result import over_all_orders
+from .allowance import Allowance
 from .result import DemandLevel, Growth
+from .saturation import full_loads, with_demand
 
 _MOST_LEVELS = 4
 _STEPS = (1, 2, 5, 10, 20, 25, 50, 100)
 # The run that a load needs grows with the inverse square of the capacity that is left.
 _HIGHEST_LOAD = 0.96
+# What finding the limit and simulating the levels may spend, in budgets.
+_SET_UPS, _LEVELS = 0.05, 0.3
 
 
-def growth_of(
-    bench: Bench, instance: Instance, plan: Plan, base: Simulation, budget: float
-) -> Growth:
+def growth_of(bench: Bench, compared: SideBySide, allowance: Allowance) -> Growth:
     """Find the machine that fills first, and simulate a few levels of demand below that."""
-    work, loads = instance.loads(), fcfs_loads(instance)
-    grouped = plan.dispatch is not None and plan.dispatch.keep_family
-    if grouped or (base.settled and max(loads.values()) >= 1):
-        loads = work
+    instance, base, plan = bench.instance, compared.base, compared.sample.plan
+    loads = full_loads(bench, base, compared.sample, _SET_UPS * allowance.budget)
     bottleneck = max(loads, key=loads.__getitem__)
-    factors = [1 + percent / 100 for percent in _percents(_HIGHEST_LOAD / loads[bottleneck] - 1)]
+    room = _HIGHEST_LOAD / loads[bottleneck] - 1
+    percents = _percents(room if base.settled else min(room, 0))
+    percents = percents[: allowance.runs(len(percents), _LEVELS)]
     levels = [_level(1.0, instance, base)]
-    for factor in factors:
-        parts = [part.replace(demand_rate=part.demand_rate * factor) for part in instance.parts]
-        trial = Trial(f"Demand {factor - 1:+.0%}", instance.replace(parts=parts), plan)
-        levels.append(_level(factor, trial.instance, bench.alone(trial, budget / len(factors))))
+    for percent in percents:
+        factor = 1 + percent / 100
+        trial = Trial(f"Demand {percent:+}%", with_demand(instance, factor), plan)
+        simulated = bench.alone(trial, _LEVELS * allowance.budget / len(percents))
+        levels.append(_level(factor, trial.instance, simulated))
     return Growth(
         bottleneck=bottleneck,
         full_at=1 / loads[bottleneck],
-        ceiling=1 / max(work.values()),
+        ceiling=1 / max(instance.loads().values()),
         levels=tuple(sorted(levels, key=lambda level: level.factor)),
     )
 

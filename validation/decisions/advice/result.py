@@ -64,7 +64,7 @@ class Growth(Result):
     ----------
     bottleneck, full_at
         The machine that fills first, and the factor on all demand at which it does. Set-ups are
-        counted as first come, first served brings them, unless the plan is known to need fewer.
+        counted as the plan brings them near full load, and not at all if it groups all families.
     ceiling
         The factor at which work alone fills a machine. No sequence of orders gets past it.
     levels
@@ -105,6 +105,8 @@ class Advice(Result):
         By type of vehicle that the plan uses.
     base
         The figures of the plant as it stands, under ``plan``.
+    plan_given
+        False if ``plan`` is the `fcfs` plan because none was given.
     """
 
     summary: str

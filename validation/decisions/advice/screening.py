@@ -7,6 +7,7 @@ from ....model import Instance, Machine, Plan
 from ....model.internal import fcfs_loads, limits
 from ....simulation import Simulation
 from ..scenarios.bench import BASE, Bench, Trial
+from .allowance import Allowance
 
 # These bound the simulations, and the evaluations of the model, whatever the plant's size.
 _MOST_SIMULATED, _MOST_EVALUATED = 8, 30
@@ -14,9 +15,13 @@ _MOST_SIMULATED, _MOST_EVALUATED = 8, 30
 _BUSIEST = 2
 # The model is trusted while its delay cost is within this factor of the simulated one.
 _TRUSTED = 2
+# What the short run may spend, in budgets.
+_SHARE = 0.05
 
 
-def screen(bench: Bench, plan: Plan, budget: float) -> tuple[list[Machine], dict[str, float]]:
+def screen(
+    bench: Bench, plan: Plan, allowance: Allowance
+) -> tuple[list[Machine], dict[str, float]]:
     """The machines to simulate, and for others what ``refined`` says that a server saves.
 
     A short run of the base checks the model first. Where that is far off, the run's waits decide.
@@ -26,7 +31,9 @@ def screen(bench: Bench, plan: Plan, budget: float) -> tuple[list[Machine], dict
     used.sort(key=lambda machine: -loads[machine.name])
     if len(used) <= _MOST_SIMULATED:
         return used, {}
-    simulated = bench.alone(Trial(BASE, instance, plan), budget)
+    simulated = None
+    if allowance.runs(1, _SHARE):
+        simulated = bench.alone(Trial(BASE, instance, plan), _SHARE * allowance.budget)
     if simulated is None:
         return used[:_MOST_SIMULATED], {}
 

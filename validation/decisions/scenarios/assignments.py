@@ -106,6 +106,9 @@ def _value(reader: Reader, target: Target, data: Data) -> Any:
         return bare[0]
     if not _NUMBER.fullmatch(bare[0]):
         wanted = "a number" if {float, int} & set(target.types) else "JSON or none"
+        if wanted == "a number" and _NUMBER.match(bare[0]):
+            unit = f" ({data['time_unit']})" if data.get("time_unit") else ""
+            wanted = f"a plain number: give times in the plant's unit{unit}, and 20% more as *=1.2"
         raise InputError(f"{quote(bare[0])} is not {wanted}")
     return float(bare[0])
 

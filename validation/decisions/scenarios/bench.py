@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
-from ....model import Estimate, Instance, Plan
+from ....model import Estimate, InputError, Instance, Plan
 from ....simulation import Settings, Simulation
 from ....simulation.internal import (
     Job,
@@ -14,14 +14,15 @@ from ....simulation.internal import (
     Runner,
     Sample,
     Stage,
+    TickChain,
     cost_of,
     difference,
     estimates,
     summarize,
 )
 
-# A plant near its limit needs far longer runs, and many of them. Past this factor it runs apart,
-# or the others would spend their budget on a length that they do not need.
+# A plant near its limit, or with a rare part, needs far longer runs. Past this factor it runs
+# apart, or the others would spend their budget on a length that they do not need.
 _MOST_STRETCH = 4
 _LEAST_KEPT = 20
 BASE = "base"
@@ -35,13 +36,21 @@ class Trial(NamedTuple):
     plan: Plan
 
 
+class Outcome(NamedTuple):
+    """A plant's figures and its saving, as far as they settle; or why it cannot be measured."""
+
+    simulated: Simulation | None = None
+    saving: Estimate | None = None
+    refusal: str = ""
+
+
 @dataclass(frozen=True)
 class SideBySide:
-    """The base's figures, and each other plant's with its saving, as far as they settle."""
+    """The base's figures and its sample, and what became of each other plant."""
 
     base: Simulation
     sample: Sample
-    others: list[tuple[Simulation | None, Estimate | None]]
+    others: list[Outcome]
 
 
 class Bench(Replicator):
@@ -62,7 +71,8 @@ class Bench(Replicator):
         """Simulate all, for at most ``budget`` operations each. The savings hold together."""
         # The orders kept for percentiles would fill the memory in a long sweep.
         self._kept_share = min(2 / max(len(others), 1), 1)
-        trials = [base, *others]
+        refusals = [refusal(trial.instance, trial.plan) for trial in others]
+        trials = [base, *(t for t, refused in zip(others, refusals, strict=True) if not refused)]
         samples = [self._begin([trial], budget)[0] for trial in trials]
         near = [i for i, sample in enumerate(samples) if not i or self._pairs(samples[0], sample)]
         paired = self._begin([trials[index] for index in near], budget)
@@ -72,19 +82,21 @@ class Bench(Replicator):
 
         first, found = samples[0], []
         simulated = self._summary(base, first, stopped)
-        for index, (trial, sample) in enumerate(zip(others, samples[1:], strict=True), 1):
-            own = self._finished(trial, sample, stopped if index in near else None)
-            saving = None
-            if own and first.settled:
+        for index, (trial, sample) in enumerate(zip(trials[1:], samples[1:], strict=True), 1):
+            outcome = self._finished(trial, sample, stopped if index in near else None)
+            if outcome.simulated and first.settled:
                 compare = difference if index in near else _unpaired_difference
                 saving = compare(first, sample, self.settings.confidence, len(others))
-            found.append((own, saving))
+                outcome = Outcome(outcome.simulated, saving)
+            found.append(outcome)
             sample.totals = []
-        return SideBySide(simulated, first, found)
+        coming = iter(found)
+        outcomes = [Outcome(refusal=refused) if refused else next(coming) for refused in refusals]
+        return SideBySide(simulated, first, outcomes)
 
     def alone(self, trial: Trial, budget: float) -> Simulation | None:
         """One plant's figures, with a run length of its own. None if it does not settle."""
-        return self._finished(trial, self._begin([trial], budget)[0], None)
+        return self._finished(trial, self._begin([trial], budget)[0], None).simulated
 
     def warnings(self) -> list[str]:
         """One warning of each kind, under the name of the first run that it concerns."""
@@ -100,14 +112,19 @@ class Bench(Replicator):
     def _pairs(self, base: Sample, other: Sample) -> bool:
         """Whether both can have one run length. A replication should span ten warm-ups or so."""
         longest = _MOST_STRETCH * max(base.pilot.warmup, base.orders / 10)
-        alike = self.settings.orders is not None or other.pilot.warmup <= longest
-        return base.settled and other.settled and alike
+        alike = other.pilot.warmup <= longest and other.orders <= _MOST_STRETCH * base.orders
+        return base.settled and other.settled and (alike or self.settings.orders is not None)
 
-    def _finished(self, trial: Trial, sample: Sample, stopped: str | None) -> Simulation | None:
+    def _finished(self, trial: Trial, sample: Sample, stopped: str | None) -> Outcome:
         """The figures of a sample, which is run first unless it has ``stopped``."""
         if stopped is None and sample.settled:
             stopped = self.run([sample], trace=False)
-        return self._summary(trial, sample, stopped) if stopped and sample.settled else None
+        if not (stopped and sample.settled):
+            return Outcome()
+        try:
+            return Outcome(self._summary(trial, sample, stopped))
+        except InputError as error:  # the orders that were given hold none of a rare part
+            return Outcome(refusal=error.problems[0])
 
     def _summary(self, trial: Trial, sample: Sample, stopped: str) -> Simulation:
         simulated = summarize(trial.instance, sample, self.settings, stopped)
@@ -127,6 +144,15 @@ class Bench(Replicator):
                 [saving] = estimates(rows, settings.confidence, together)
                 ratios.append(saving.half_width / scale / settings.precision)
         return float(max(ratios))
+
+
+def refusal(instance: Instance, plan: Plan) -> str:
+    """Why the simulation cannot take a plant, as when a part is too rare for its clock, or ""."""
+    try:
+        TickChain.of(instance, plan)
+    except InputError as error:
+        return error.problems[0]
+    return ""
 
 
 def _unpaired_difference(

@@ -8,6 +8,7 @@ from ....model import InputError, Instance, Plan
 from ....optimize import fcfs_plan, optimize
 from ....simulation.internal import Replicator
 from ..search.replanning import replan
+from .bench import refusal
 from .changes import Changed
 from .checkpoint import Checkpoint
 
@@ -48,8 +49,9 @@ class Planner:
     def plan(self, instance: Instance, start: Plan | None) -> Plan:
         """The plan for ``instance``. ``start`` is the base's, if it has one yet."""
         fitting = start if start and not misfits(start, instance) else None
-        if not self.replan:
-            return fitting or fcfs_plan(instance)
+        first = fitting or fcfs_plan(instance)
+        if not self.replan or refusal(instance, first):
+            return first
         if self.checkpoint is None:
             return self._anew(instance, start, fitting)
         settings = self.replicator.settings.to_dict()

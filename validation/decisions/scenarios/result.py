@@ -2,13 +2,16 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from functools import partial
 from typing import TYPE_CHECKING, Literal
 
 import numpy as np
 
 from ....model import Estimate, Instance, Plan
-from ....model.internal import UNSAVED, Result, frame
+from ....model.internal import UNSAVED, Result, fcfs_loads, frame
+from ....runtime.errors import quote
 from ....simulation import Simulation
+from .bench import BASE, Outcome
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -21,8 +24,9 @@ class Scenario(Result):
     Attributes
     ----------
     status, note
-        "settled", "unsettled" if its queues keep growing or swing too slowly to measure, or
-        "overloaded" if a machine has more work than time; and the reason in words.
+        "settled", "unsettled" if its queues keep growing or swing too slowly to measure,
+        "overloaded" if a machine has more work than time, or "unmeasured" if the simulation
+        refuses it, as for a part that is too rare; and the reason in words.
     simulated
         Its figures. None unless it ``settled``.
     saving
@@ -38,7 +42,7 @@ class Scenario(Result):
 
     name: str
     settled: bool
-    status: Literal["settled", "unsettled", "overloaded"]
+    status: Literal["settled", "unsettled", "overloaded", "unmeasured"]
     note: str = ""
     simulated: Simulation | None = None
     saving: Estimate | None = None
@@ -66,6 +70,8 @@ class WhatIf(Result):
         In the order given, with a list of values spelt out.
     replan
         As it was asked for.
+    plan_given
+        False if ``plan`` was made here because none was given.
     """
 
     summary: str
@@ -76,8 +82,6 @@ class WhatIf(Result):
     warnings: tuple[str, ...]
     instance: Instance = field(repr=False, metadata=UNSAVED)
     plan_given: bool = field(repr=False, metadata=UNSAVED)
-    unchanged: Scenario = field(repr=False, metadata=UNSAVED)
-    """The base in the form of a scenario, for the first row of a table."""
 
     def to_frame(self) -> "pd.DataFrame":
         """A row for the base, and one for each scenario."""
@@ -85,9 +89,44 @@ class WhatIf(Result):
             [
                 {"scenario": s.name, "status": s.status, "cost": s.cost, "saving": s.saving}
                 | {"lead_time": s.lead_time, "on_time": s.on_time, "note": s.note}
-                for s in (self.unchanged, *self.scenarios)
+                for s in with_base(self)
             ]
         )
+
+
+def with_base(result: WhatIf) -> list[Scenario]:
+    """The rows of a table: the base in the form of a scenario, and then the others."""
+    base = Outcome(result.base if result.base.settled else None)
+    return [scenario_of(BASE, result.instance, base), *result.scenarios]
+
+
+def scenario_of(name: str, instance: Instance, outcome: Outcome) -> Scenario:
+    """A plant that was handed to the simulation, with its figures or the reason for none."""
+    made = partial(Scenario, name=name, instance=instance, settled=bool(outcome.simulated))
+    if outcome.simulated:
+        lead_time, on_time = over_all_orders(instance, outcome.simulated)
+        return made(
+            status="settled",
+            simulated=outcome.simulated,
+            saving=outcome.saving,
+            lead_time=lead_time,
+            on_time=on_time,
+        )
+    if outcome.refusal:
+        return made(status="unmeasured", note=as_sentence(outcome.refusal))
+    machine, load = max(fcfs_loads(instance).items(), key=lambda item: item[1])
+    setups = load > instance.loads()[machine]
+    note = (
+        "Its queues keep growing, or swing too slowly to measure. The busiest machine is "
+        f"{quote(machine)}, at {load:.1%}"
+        f"{' with the set-ups of first come, first served' if setups else ''}."
+    )
+    return made(status="unsettled", note=note)
+
+
+def as_sentence(problem: str) -> str:
+    """A line of an `InputError`, as part of a note."""
+    return f"{problem[0].upper()}{problem[1:]}{'' if problem.endswith(('.', '?')) else '.'}"
 
 
 def over_all_orders(instance: Instance, simulated: Simulation) -> tuple[Estimate, Estimate | None]:

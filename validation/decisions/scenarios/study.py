@@ -7,7 +7,6 @@ from typing import Unpack
 
 from ....analytic.internal import MODELS
 from ....model import Estimate, InputError, Instance, Plan
-from ....model.internal import fcfs_loads
 from ....optimize.internal import fcfs_note
 from ....runtime.errors import quote, require_one_of
 from ....runtime.natives import takes_numpy
@@ -19,19 +18,20 @@ from .bench import BASE, Bench, Trial
 from .changes import Change, Changed, changed_plants
 from .checkpoint import ResumingRunner, checkpoint_at
 from .planning import Planner, refuse_misfits
-from .result import Scenario, WhatIf, over_all_orders
+from .result import Scenario, WhatIf, as_sentence, scenario_of
 
 _OLD_BASE = (
     "The base keeps the plan that was given, so a saving includes what a new plan would bring "
     "without the change. Leave the plan out to plan the base anew too."
 )
+_LEFT_OUT = {"overloaded": "Overloaded", "unsettled": "Not settled", "unmeasured": "Not measured"}
 
 
 @takes_numpy
 def what_if(
     instance: Instance,
-    plan: Plan | None,
     changes: Change | Sequence[Change],
+    plan: Plan | None = None,
     *,
     replan: bool | str = False,
     checkpoint: PathLike | None = None,
@@ -42,12 +42,12 @@ def what_if(
 
     Parameters
     ----------
-    plan
-        For the base and every scenario. With None it is the `fcfs` plan, and a scenario that this
-        does not fit gets its own.
     changes
         Each is a text of assignments, such as "machines.Lathe.servers=2,3", or another instance,
         or its file.
+    plan
+        For the base and every scenario. By default it is the `fcfs` plan, and a scenario that this
+        does not fit gets its own.
     replan
         Whether to plan each scenario anew, and the base too if it has no plan. The name of an
         analytic model takes that model's best plan, with no help from simulation.
@@ -89,11 +89,13 @@ def what_if(
     base, coming = compared.base, zip(trials, compared.others, strict=True)
     scenarios = []
     for plant in plants:
-        scenario = _overloaded(plant)
         if plant.instance:
-            trial, (simulated, saving) = next(coming)
-            scenario = _scenario(plant.name, plant.instance, simulated, saving)
+            trial, outcome = next(coming)
+            scenario = scenario_of(plant.name, plant.instance, outcome)
             scenario = replace(scenario, plan=None if trial.plan == plan else trial.plan)
+        else:
+            note = " ".join(map(as_sentence, plant.overloads))
+            scenario = Scenario(name=plant.name, settled=False, status="overloaded", note=note)
         scenarios.append(replace(scenario, sweep=plant.sweep, value=plant.value))
     return WhatIf(
         summary=_summary(base, scenarios),
@@ -104,37 +106,6 @@ def what_if(
         warnings=(*notes, *bench.warnings()),
         instance=instance,
         plan_given=plan_given,
-        unchanged=_scenario(BASE, instance, base if base.settled else None, None),
-    )
-
-
-def _overloaded(plant: Changed) -> Scenario:
-    note = " ".join(f"{text[0].upper()}{text[1:]}." for text in plant.overloads)
-    return Scenario(name=plant.name, settled=False, status="overloaded", note=note)
-
-
-def _scenario(
-    name: str, instance: Instance, simulated: Simulation | None, saving: Estimate | None
-) -> Scenario:
-    if simulated is None:
-        machine, load = max(fcfs_loads(instance).items(), key=lambda item: item[1])
-        setups = load > instance.loads()[machine]
-        note = (
-            "Its queues keep growing, or swing too slowly to measure. The busiest machine is "
-            f"{quote(machine)}, at {load:.1%}"
-            f"{' with the set-ups of first come, first served' if setups else ''}."
-        )
-        return Scenario(name=name, settled=False, status="unsettled", note=note, instance=instance)
-    lead_time, on_time = over_all_orders(instance, simulated)
-    return Scenario(
-        name=name,
-        settled=True,
-        status="settled",
-        simulated=simulated,
-        saving=saving,
-        lead_time=lead_time,
-        on_time=on_time,
-        instance=instance,
     )
 
 
@@ -159,7 +130,11 @@ def _summary(base: Simulation, scenarios: Sequence[Scenario]) -> str:
         cost, best = min(costs, key=lambda pair: pair[0].mean)
         which = best.name if len(costs) == 1 else f"The cheapest scenario, {best.name},"
         sentences.append(f"{which} {_effect(best.saving, cost, base.cost)}.")
-    for status, words in (("overloaded", "Overloaded"), ("unsettled", "Not settled")):
+        clear = [(own, s) for own, s in costs if s.saving and s.saving.low > 0]
+        if clear and all(s is not best for _, s in clear):
+            cost, sure = min(clear, key=lambda pair: pair[0].mean)
+            sentences.append(f"{sure.name} {_effect(sure.saving, cost, base.cost)}.")
+    for status, words in _LEFT_OUT.items():
         if count := sum(scenario.status == status for scenario in scenarios):
             sentences.append(f"{words}: {count} of {len(scenarios)}.")
     return " ".join(sentences)
@@ -175,4 +150,4 @@ def _effect(saving: Estimate | None, cost: Estimate, base: Estimate) -> str:
         return f"saves {interval(saving)}{share}"
     if saving.high < 0:
         return f"adds {interval(Estimate(-saving.mean, -saving.high, -saving.low))}{share}"
-    return f"cannot be told from it, with a saving of {interval(saving)}"
+    return f"cannot be told from the base, with a saving of {interval(saving)}"

@@ -6,17 +6,19 @@ from math import exp, log
 
 import pytest
 from nearness import assert_near
-from plants import first_plan, fixed, part, plant
+from plants import first_plan, fixed, part, plant, unstable
 from queues import mmc_time
-from scipy import stats
+from scipy import optimize, stats
 
 from cellchain.analytic import evaluate
-from cellchain.model import Dispatch, InputError, Instance, load_instance
+from cellchain.model import Dispatch, Estimate, InputError, Instance, load_instance
 from cellchain.optimize import fcfs_plan
 from cellchain.simulation import simulate
 from cellchain.simulation.workers.runner import Runner
 from cellchain.validation import advise, what_if
+from cellchain.validation.decisions.advice.answers import on_capacity
 from cellchain.validation.decisions.advice.growth import _percents
+from cellchain.validation.decisions.advice.result import ExtraServer
 
 QUICK = {"orders": 2000, "warmup": 300, "replications": 4, "workers": 1}
 
@@ -139,7 +141,7 @@ def test_longer_hours_leave_the_customers_hours_alone():
     options = QUICK | {"orders": 500, "replications": 2}
     advice = advise(workshop, **options)
     [extra] = [extra for extra in advice.hours if extra.calendar == "days" and extra.machines[1:]]
-    [scenario] = what_if(workshop, advice.plan, extra.change, **options).scenarios
+    [scenario] = what_if(workshop, extra.change, advice.plan, **options).scenarios
     calendars = {calendar.name: calendar.shifts for calendar in scenario.instance.calendars}
     assert calendars[scenario.instance.demand_calendar] == workshop.calendars[0].shifts
     assert scenario.instance.loads()["Lapping"] == pytest.approx(
@@ -173,14 +175,32 @@ def test_a_model_that_is_far_off_does_not_screen(monkeypatch):
     assert advice.screened == {}
 
 
-def test_all_questions_together_keep_to_twice_the_budget(monkeypatch):
-    spent, run = [], Runner.map
+@pytest.fixture
+def spent(monkeypatch):
+    """The operations of each replication that is simulated."""
+    operations, run = [], Runner.map
 
     def counting(self, work, jobs, *more):
-        spent.extend(job.operations for job in jobs)
+        operations.extend(job.operations for job in jobs)
         return run(self, work, jobs, *more)
 
     monkeypatch.setattr(Runner, "map", counting)
+    return operations
+
+
+def test_runs_that_the_budget_cannot_pay_for_are_left_out(spent):
+    """No run is shorter than twice 10,000 orders of five steps, for the rare part's sake."""
+    route = [(f"M{i}", 0.5) for i in range(5)]
+    rare = plant(part("A", 0.999, route), part("B", 0.001, route))
+    for budget, tried in ((1000, 0), (350_000, 2)):
+        spent.clear()
+        advice = advise(rare, budget=budget, workers=1)
+        assert sum(spent) < max(2 * budget, 110_000)
+        assert (len(advice.capacity), advice.due_dates) == (tried, {})
+        assert any("Give a budget of at least 2,000,000" in w for w in advice.warnings)
+
+
+def test_all_questions_together_keep_to_twice_the_budget(spent):
     car_parts = load_instance("example:car-parts")
     plan = fcfs_plan(car_parts).replace(dispatch=Dispatch(rule="atc"))
     advice = advise(car_parts, plan, budget=2_000_000, precision=0.001, workers=1)
@@ -204,6 +224,60 @@ def test_set_ups_bring_the_limit_nearer():
     parts = [part(name, 0.25, [("M", 1)]) for name in "AB"]
     growth = advise(plant(*parts, machines={"M": {"setup": 0.5}}), **QUICK).growth
     assert (growth.full_at, growth.ceiling) == pytest.approx((1 / 0.625, 2))
+
+
+def alternating(setup, before=()):
+    """A and B come in turn, so every order needs the set-up."""
+    steps = [[*before, ("M", fixed(3))], [("M", fixed(3))]]
+    parts = [part(name, 0.1, route, demand_cv=0) for name, route in zip("AB", steps, strict=True)]
+    return plant(*parts, machines={"M": {"setup": fixed(setup)}})
+
+
+@pytest.mark.parametrize("before", [[], [("N", fixed(1))]], ids=["by formula", "by simulation"])
+def test_regular_demand_fills_a_machine_sooner(before):
+    advice = advise(alternating(1.5, before), **QUICK)
+    assert advice.growth.full_at == pytest.approx(1 / 0.9, rel=0.002)
+    assert advice.answers["growth"].startswith("M fills first, at 11% more demand, with the set")
+    crowded = advise(alternating(3, before), **QUICK)
+    assert crowded.growth.full_at == pytest.approx(1 / 1.2, rel=0.002)
+    assert [level.settled for level in crowded.growth.levels] == [True, True, False]
+
+
+@pytest.mark.parametrize("keep_family", [False, True])
+def test_priorities_can_bring_more_set_ups_than_arrival_order(keep_family):
+    """A full machine does a B, and then any A that came meanwhile, between two set-ups.
+
+    It is full at a rate of 0.666 in the order of arrival, and of 1 by its work alone.
+    """
+    parts = [part("A", 0.4, [("M", 0)]), part("B", 0.4, [("M", fixed(1))])]
+    shop = plant(*parts, machines={"M": {"setup": fixed(0.5)}})
+    plan = first_plan(shop).replace(dispatch=Dispatch(keep_family=keep_family))
+
+    def load(rate):
+        # After A, the time in which the next A may come is longer by a set-up.
+        first, later = 1 - exp(-rate), 1 - exp(-1.5 * rate)
+        return rate * (1 + first / (1 - later + first))
+
+    full = optimize.brentq(lambda rate: load(rate) - 1, 0.4, 1) / 0.4
+    growth = advise(shop, plan, **QUICK | {"orders": 10_000}).growth
+    assert growth.full_at == pytest.approx(full, rel=0.01)
+
+
+def test_no_room_is_claimed_for_a_plant_that_does_not_settle():
+    advice = advise(unstable(), budget=1_000_000, precision=0.1, workers=1)
+    assert "no room for more demand is shown" in advice.answers["growth"]
+    assert advice.growth.levels[-1].factor == 1
+
+
+def test_a_clear_saving_is_named_when_the_largest_is_not_clear():
+    cost = Estimate(10, 9, 11)
+    savings = {"Vague": Estimate(3, -1, 7), "Sure": Estimate(2, 1, 3), "Idle": Estimate(0, 0, 0)}
+    extras = [ExtraServer(machine=m, saving=s, cost=cost, change="") for m, s in savings.items()]
+    assert on_capacity(extras, cost) == (
+        "One more server is shown to save at Sure: 2 (1 to 3), or 20.0% of the cost. "
+        "At Vague it may save as much or more."
+    )
+    assert "not shown to save anything" in on_capacity(extras[::2], cost)
 
 
 @pytest.mark.parametrize(

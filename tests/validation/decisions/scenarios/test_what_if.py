@@ -5,17 +5,19 @@ import pickle
 import sqlite3
 from contextlib import closing
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 from nearness import assert_near
 from plants import first_plan, part, plant, two_parts, unstable
 from queues import mmc_time
 
-from cellchain.model import InputError, Plan, load_instance
+from cellchain.model import Estimate, InputError, Plan, load_instance
 from cellchain.simulation import simulate
 from cellchain.simulation.estimation import meter
-from cellchain.validation import what_if
+from cellchain.validation import Scenario, what_if
 from cellchain.validation.decisions.scenarios import planning
+from cellchain.validation.decisions.scenarios.study import _summary
 
 QUICK = {"orders": 2000, "warmup": 200, "replications": 4, "workers": 1}
 QUEUE = plant(part("A", 0.6, [("M", 1)]))
@@ -23,7 +25,7 @@ QUEUE = plant(part("A", 0.6, [("M", 1)]))
 
 def test_savings_are_those_of_the_mmc_queue():
     changes = ["machines.M.servers=2,3", "parts.A.route.M.time*=0.5", "parts.*.demand_rate*=1.2"]
-    found = what_if(QUEUE, None, changes, workers=1)
+    found = what_if(QUEUE, changes, workers=1)
     times = [mmc_time(0.6, 1, 2), mmc_time(0.6, 1, 3), mmc_time(0.6, 0.5, 1), mmc_time(0.72, 1, 1)]
     assert_near(found.base.cost, 2.5, within=0.03)
     for scenario, time in zip(found.scenarios[:3], times, strict=False):
@@ -36,7 +38,7 @@ def test_savings_are_those_of_the_mmc_queue():
 
 
 def test_all_meet_the_same_orders():
-    same, dearer = what_if(QUEUE, None, "parts.A.offers.S.price=0,3", **QUICK).scenarios
+    same, dearer = what_if(QUEUE, "parts.A.offers.S.price=0,3", **QUICK).scenarios
     assert (same.saving.low, same.saving.high) == (0, 0)
     assert (dearer.saving.low, dearer.saving.high) == pytest.approx((-3, -3))
     assert same.cost == simulate(QUEUE, first_plan(QUEUE), **QUICK).cost
@@ -45,14 +47,14 @@ def test_all_meet_the_same_orders():
 def test_the_intervals_hold_together():
     """Each of ten equal scenarios gets the interval that one alone has at a tenth of the risk."""
     change = "machines.M.servers=2"
-    among_ten = what_if(QUEUE, None, [change] * 10, **QUICK).scenarios[0].saving
-    alone = what_if(QUEUE, None, change, confidence=0.995, **QUICK).scenarios[0].saving
+    among_ten = what_if(QUEUE, [change] * 10, **QUICK).scenarios[0].saving
+    alone = what_if(QUEUE, change, confidence=0.995, **QUICK).scenarios[0].saving
     assert among_ten.half_width == pytest.approx(alone.half_width)
 
 
 def test_a_plant_near_its_limit_does_not_set_the_length_of_the_others():
     options = {"budget": 5_000_000, "precision": 0.05, "workers": 1}
-    found = what_if(QUEUE, None, ["parts.A.demand_rate=0.96", "machines.M.servers=2"], **options)
+    found = what_if(QUEUE, ["parts.A.demand_rate=0.96", "machines.M.servers=2"], **options)
     busy, quick = found.scenarios
     assert busy.simulated.orders > 3 * quick.simulated.orders == 3 * found.base.orders
     assert busy.saving.low < 2.5 - 25 < busy.saving.high < busy.saving.low + 10
@@ -60,7 +62,7 @@ def test_a_plant_near_its_limit_does_not_set_the_length_of_the_others():
 
 def test_overloaded_and_unsettled_scenarios_stop_nothing():
     changes = ["parts.A.demand_rate=1.1,0.99999,0.5"]
-    found = what_if(QUEUE, None, changes, precision=0.05, workers=1)
+    found = what_if(QUEUE, changes, precision=0.05, workers=1)
     overloaded, unsettled, calm = json.loads(json.dumps(found.to_dict()))["scenarios"]
     assert [s.status for s in found.scenarios] == ["overloaded", "unsettled", "settled"]
     for scenario in (overloaded, unsettled):
@@ -74,8 +76,38 @@ def test_overloaded_and_unsettled_scenarios_stop_nothing():
     assert found.summary.endswith("Overloaded: 1 of 3. Not settled: 1 of 3.")
 
 
+def test_a_rare_part_gets_a_run_of_its_own():
+    found = what_if(two_parts(0.4), "parts.B.demand_rate=1e-5,0.2", replications=2, workers=1)
+    rare, usual = found.scenarios
+    assert rare.simulated.orders >= 100_000 > usual.simulated.orders == found.base.orders
+
+
+@pytest.mark.parametrize(
+    ("rate", "options", "reason"),
+    [(1e-6, {}, "too few orders of part 'B'"), (1e-9, {"replan": True}, "'B'")],
+)
+def test_a_scenario_that_cannot_be_measured_stops_nothing(rate, options, reason):
+    change = f"parts.B.demand_rate={rate},0.2"
+    found = what_if(two_parts(0.4), change, budget=10**6, **QUICK | options)
+    assert [s.status for s in found.scenarios] == ["unmeasured", "settled"]
+    assert reason.lower() in found.scenarios[0].note.lower()
+    assert found.summary.endswith("Not measured: 1 of 2.")
+
+
+def test_a_clear_saving_is_named_when_the_largest_is_not_clear():
+    def scenario(name, cost, reach):
+        figures = SimpleNamespace(cost=Estimate(cost, cost - reach, cost + reach))
+        saving = Estimate(10 - cost, 10 - cost - reach, 10 - cost + reach)
+        return Scenario(name=name, settled=True, status="settled", simulated=figures, saving=saving)
+
+    base = SimpleNamespace(settled=True, cost=Estimate(10, 9, 11))
+    summary = _summary(base, [scenario("sure", 8, 1), scenario("vague", 7, 4)])
+    assert "vague, cannot be told from the base" in summary
+    assert summary.endswith("sure saves 2 (1 to 3), or 20.0%.")
+
+
 def test_a_base_that_does_not_settle_gives_costs_and_no_savings():
-    found = what_if(unstable(), None, "machines.*.servers=3", budget=2_000_000, workers=1)
+    found = what_if(unstable(), "machines.*.servers=3", budget=2_000_000, workers=1)
     [scenario] = found.scenarios
     assert not found.base.settled
     assert scenario.settled
@@ -86,24 +118,24 @@ def test_a_base_that_does_not_settle_gives_costs_and_no_savings():
 def test_a_plan_that_no_longer_fits_is_refused_or_made_anew():
     base = two_parts()
     with pytest.raises(InputError, match=r"(?s)no longer fits .*--replan.*part 'B' is missing"):
-        what_if(QUEUE, first_plan(QUEUE), base, **QUICK)
-    [scenario] = what_if(QUEUE, None, base, **QUICK).scenarios
+        what_if(QUEUE, base, first_plan(QUEUE), **QUICK)
+    [scenario] = what_if(QUEUE, base, **QUICK).scenarios
     assert (scenario.name, scenario.plan.priority) == ("scenario 1", (("A", "B"),))
 
 
 def test_costs_in_other_units_get_a_warning():
-    found = what_if(QUEUE, first_plan(QUEUE), "weighting=demand", **QUICK)
+    found = what_if(QUEUE, "weighting=demand", first_plan(QUEUE), **QUICK)
     assert "may not be in one unit" in found.warnings[0]
 
 
 @pytest.mark.parametrize("replan", [True, "paper"])
 def test_replanning_follows_the_change(replan):
     base, changes = two_parts(), ["parts.B.delay_cost=50", "parts.A.delay_cost=2"]
-    found = what_if(base, first_plan(base), changes, replan=replan, budget=10**7, **QUICK)
+    found = what_if(base, changes, first_plan(base), replan=replan, budget=10**7, **QUICK)
     assert list(found.scenarios[0].plan.levels().items()) == [("B", 0), ("A", 1)]
     assert found.scenarios[1].plan is None
     assert "The base keeps the plan that was given" in found.warnings[0]
-    planned = what_if(base, None, changes[:1], replan=replan, budget=10**7, **QUICK)
+    planned = what_if(base, changes[:1], replan=replan, budget=10**7, **QUICK)
     assert planned.plan.levels() == {"A": 0, "B": 1}
 
 
@@ -114,7 +146,7 @@ def test_shifts_change_the_time_that_orders_wait_for_the_opening():
         parts=[{"name": "A", "demand_rate": 1, "route": [{"machine": "Saw", "time": 1e-6}]}]
     )
     change = "calendars.c.shifts=Mon-Sun 6:00-18:00, Mon-Sun 6:00-24:00; machines.Saw.calendar=c"
-    found = what_if(idle, Plan(priority=["A"]), change, workers=1)
+    found = what_if(idle, change, Plan(priority=["A"]), workers=1)
     for scenario, closed in zip(found.scenarios, (12, 6), strict=True):
         assert_near(scenario.cost, closed / 24 * closed / 2, within=0.03)
 
@@ -136,7 +168,7 @@ def work(monkeypatch):
 def test_an_interrupted_study_goes_on_where_it_stopped(tmp_path, work):
     def study(**more):
         options = {"precision": 0.05, "workers": 1, "replan": "paper"} | more
-        return what_if(two_parts(0.5), None, "machines.M.servers=2,3", **options).to_dict()
+        return what_if(two_parts(0.5), "machines.M.servers=2,3", **options).to_dict()
 
     def press_ctrl_c(*_):
         if work.count("replication") == 40:
@@ -152,19 +184,17 @@ def test_an_interrupted_study_goes_on_where_it_stopped(tmp_path, work):
 
 def test_workers_change_no_result(tmp_path):
     changes = ["machines.M.servers=2", "parts.A.demand_rate=0.5"]
-    spread = what_if(
-        QUEUE, None, changes, checkpoint=tmp_path / "progress", **QUICK | {"workers": 2}
-    )
-    assert spread.to_dict() == what_if(QUEUE, None, changes, **QUICK).to_dict()
+    spread = what_if(QUEUE, changes, checkpoint=tmp_path / "progress", **QUICK | {"workers": 2})
+    assert spread.to_dict() == what_if(QUEUE, changes, **QUICK).to_dict()
 
 
 def test_a_checkpoint_gives_no_result_of_other_inputs(tmp_path, work):
     def replications(base=QUEUE, change="machines.M.servers=2", **more):
         options = QUICK | more
         work.clear()
-        resumed = what_if(base, None, change, checkpoint=tmp_path / "progress", **options)
+        resumed = what_if(base, change, checkpoint=tmp_path / "progress", **options)
         count = len(work)
-        assert resumed.to_dict() == what_if(base, None, change, **options).to_dict()
+        assert resumed.to_dict() == what_if(base, change, **options).to_dict()
         return count
 
     first = replications()
@@ -180,12 +210,12 @@ def test_a_checkpoint_holds_data_and_never_code(tmp_path):
             return Path.touch, (tmp_path / "ran",)
 
     options = QUICK | {"checkpoint": tmp_path / "progress"}
-    whole = what_if(QUEUE, None, "machines.M.servers=2", **options)
+    whole = what_if(QUEUE, "machines.M.servers=2", **options)
     with closing(sqlite3.connect(tmp_path / "progress")) as database, database:
         database.execute("UPDATE results SET value = ?", [pickle.dumps(Code())])
-    assert what_if(QUEUE, None, "machines.M.servers=2", **options) == whole
+    assert what_if(QUEUE, "machines.M.servers=2", **options) == whole
     assert not (tmp_path / "ran").exists()
 
     (tmp_path / "progress").write_text("notes of the user's, which are no checkpoint")
     with pytest.raises(InputError, match="delete it to start anew"):
-        what_if(QUEUE, None, "machines.M.servers=2", **options)
+        what_if(QUEUE, "machines.M.servers=2", **options)
