@@ -1,9 +1,8 @@
 """The folder of files that keeps a result."""
 
 from collections.abc import Mapping, Sequence
-from importlib import import_module
 from pathlib import Path
-from typing import TYPE_CHECKING, cast
+from typing import TYPE_CHECKING
 
 from ..model import Instance, save_plan
 from ..model.internal import visits_of, write_results
@@ -23,12 +22,6 @@ _TABLES = {
     "backtest": ("summary", "figures", "distribution", "work_in_progress", "settings"),
     "what-if": ("summary", "scenarios", "terms", "parts", "machines", "settings"),
     "advise": ("summary", "capacity", "hours", "due_dates", "growth", "fleet", "settings"),
-}
-# By a result's class: its command, and the module here that has its `tables_of` and `render`.
-_OWN_PAGES = {
-    "Backtest": ("backtest", "backtest"),
-    "WhatIf": ("what-if", "decisions.page"),
-    "Advice": ("advise", "decisions.page"),
 }
 _MOST_SHEET_ROWS = 20_000
 
@@ -61,21 +54,25 @@ def save(result: "Reportable | Backtest", folder: PathLike) -> None:
     """
     # These load the numeric stack, which `paths_of` must not wait for.
     from ..simulation.internal import versions
-    from . import page, tables
-    from .subject import subject_of
+    from ..validation import Advice, Backtest, Comparison, Study, Validation, WhatIf
+    from . import backtest, page, tables
+    from .decisions import page as decisions
+    from .subject import require, subject_of
 
-    plain = cast("Reportable", result)  # used only where it is one
-    if type(result).__name__ in _OWN_PAGES:
-        command, name = _OWN_PAGES[type(result).__name__]
-        module = import_module(f".{name}", __package__)
-        render, tables_of = module.render, module.tables_of
+    require(result, Study, Validation, Comparison, WhatIf, Advice, Backtest)
+    folder = Path(folder)
+    command = "backtest" if isinstance(result, Backtest) else subject_of(result).command
+    stale = []
+    if isinstance(result, Study):
+        stale = [UNVALIDATED_PLAN] if result.dispatch else [UNVALIDATED_PLAN, RULE_PLAN]
+    files = [path.name for path in paths_of(command, folder) if path.name not in stale]
+    if isinstance(result, Backtest):
+        found, html = backtest.tables_of(result), backtest.render(result, files)
+    elif isinstance(result, WhatIf | Advice):
+        found, html = decisions.tables_of(result), decisions.render(result, files)
     else:
-        command, render, tables_of = subject_of(plain).command, page.render, tables.tables_of
-    folder, found = Path(folder), tables_of(result)
+        found, html = tables.tables_of(result), page.render(result, files)
     rows = {name: found[name] for name in _TABLES[command]}
-    second = getattr(result, "dispatch", None)
-    stale = [UNVALIDATED_PLAN, *([] if second else [RULE_PLAN])] if command == "run" else []
-    html = render(result, [p.name for p in paths_of(command, folder) if p.name not in stale])
     with together():
         for name in stale:
             remove(folder / name)
@@ -84,12 +81,11 @@ def save(result: "Reportable | Backtest", folder: PathLike) -> None:
         write_json(folder / "result.json", {"version": versions()["cellchain"]} | result.to_dict())
         for name, table in rows.items():
             write_csv(folder / f"{name}.csv", table)
-        if command == "run":
-            plan = subject_of(plain).plan
-            save_plan(plan, folder / PLAN)
-            if second:
-                save_plan(second.plan, folder / RULE_PLAN)
-            write_results(folder / "results.xlsx", plan, _sheets(rows))
+        if isinstance(result, Study):
+            save_plan(result.plan, folder / PLAN)
+            if result.dispatch:
+                save_plan(result.dispatch.plan, folder / RULE_PLAN)
+            write_results(folder / "results.xlsx", result.plan, _sheets(rows))
 
 
 def seconds_to_save(instance: Instance) -> float:

@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 from ..model import Instance, Plan
 from ..model.internal import full_choices
 from ..validation import Comparison, Study, Validation
-from . import answers, plots
+from . import answers, instructions, plots
 from .notation import dispatch_words, number, percent, time_uses
 from .plots.canvas import svg_of
 from .record import settings_of
@@ -48,7 +48,7 @@ def render(result: Reportable, files: Sequence[str], **more: object) -> str:
         first = subject.validations[0]
         values |= {"parts": _worst_parts(subject.validations), "waits": _worst_waits(first)}
     if isinstance(result, Study):
-        values["words"] = answers
+        values |= {"words": answers, "how": instructions}
     return templates().get_template(f"{subject.command}.jinja").render(values | more)
 
 

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from ..model import Choice, InputError, Instance, Part, Plan
 from ..model.internal import full_choices, machines_by_cell, terms_of
+from ..runtime.words import joined
 from ..simulation import Simulation
 from ..validation import Advice, Comparison, Study, Validation, WhatIf
 from .notation import cost_unit, time_unit
@@ -75,5 +76,5 @@ def leader(comparison: Comparison) -> int:
 def require(result: object, *kinds: type) -> None:
     """Refuse a result that is none of ``kinds``."""
     if not isinstance(result, kinds):
-        wanted = " or a ".join(kind.__name__ for kind in kinds)
+        wanted = joined([kind.__name__ for kind in kinds], "or")
         raise InputError(f"the result must be a {wanted}, not {type(result).__name__}")

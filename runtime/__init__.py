@@ -1,1 +1,1 @@
-"""What every layer stands on: compiling, interrupts, progress, errors and safe writing."""
+"""What every layer stands on: compiling, child processes, interrupts, errors, safe writing."""

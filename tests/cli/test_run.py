@@ -47,9 +47,11 @@ def test_the_saving_is_over_the_current_plan_if_there_is_one(cellchain):
     assert "advise" not in out
 
 
-def test_many_late_orders_point_to_advise(cellchain):
-    save_shop(due=2)
-    assert "'cellchain advise'" in cellchain(f"run shop.json {SHORT} --no-dispatch").out
+@pytest.mark.parametrize(("due", "remark"), [(2, "orders are late"), (60, "little left to save")])
+def test_many_or_hardly_any_late_orders_point_to_advise(cellchain, due, remark):
+    save_shop(due=due)
+    out = cellchain(f"run shop.json {SHORT} --model paper").out
+    assert f"{remark}. 'cellchain advise'" in out
 
 
 def test_a_stopped_run_keeps_its_best_plan_beside_an_earlier_result(cellchain, monkeypatch):

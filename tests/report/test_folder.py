@@ -182,6 +182,6 @@ def test_a_failure_leaves_an_earlier_run_as_it_was(result, folder, tmp_path, mon
 
 
 def test_another_kind_of_result_is_refused(result, tmp_path):
-    with pytest.raises(InputError, match="a Validation or a Comparison, not Simulation"):
+    with pytest.raises(InputError, match="Advice or Backtest, not Simulation"):
         save(result("validation").simulated, tmp_path)
     assert not list(tmp_path.iterdir())

@@ -55,6 +55,7 @@ def test_a_page_needs_no_other_file_and_explains_every_plot(kind, page):
         assert len(image["alt"]) > 30
         assert texts(image)
     assert not re.search(r"\b(nan|inf|None(?! of))\b", " ".join(found.sections.values()))
+    assert not re.findall(r"[a-z]\.[A-Z][a-z]", " ".join(found.sections.values()))
 
 
 def test_a_study_leads_with_its_answers_and_goes_on_to_trust_and_cause(result, page):
@@ -152,6 +153,7 @@ def test_where_the_time_goes_comes_right_after_the_answer(page):
     assert list(found.sections)[1:3] == ["answer", "time"]
     pieces = {"Transport", "Work", "Set-up", "Repair", "Queueing", "Closed", "Moves", "Holds"}
     assert pieces <= set(texts(found.all("img")[0]))
+    assert re.search(r"mean order takes under plan \d\.", found.sections["time"])
     assert "All queues rule first come, first served earliest due" in found.sections["differences"]
 
 
