@@ -18,7 +18,10 @@ def fit(result: Fit) -> None:
     _read(result)
     say("")
     machines = sorted(result.machines.items(), key=lambda item: -item[1].load)
-    rows = [(n, m.hours, str(m.servers), f"{m.load:.0%}", f"{m.operations:,}") for n, m in machines]
+    rows = [
+        (n, m.hours, str(m.servers), f"{m.load:.1%} ± {m.load_margin:.1%}", f"{m.operations:,}")
+        for n, m in machines
+    ]
     _table("Machines", ("Machine", "Open", "Servers", "Load", "Operations"), rows, text=2)
     parts = sorted(result.parts.items(), key=lambda item: -item[1].orders)
     lines = [(n, f"{p.orders:,}", str(p.routes), amount(p.flow_time)) for n, p in parts]

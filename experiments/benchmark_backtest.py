@@ -22,7 +22,14 @@ from cellchain.optimize import fcfs_plan
 from cellchain.runtime.arrays import Floats
 from cellchain.simulation import Settings
 from cellchain.validation import backtest
-from cellchain.validation.internal import Gauge, overall, ranges_of, simulate_logs, verdicts_of
+from cellchain.validation.internal import (
+    Gauge,
+    overall,
+    ranges_of,
+    simulate_logs,
+    verdicts_of,
+    without_luck,
+)
 
 LONGER = 1.3
 TRUTHS = ("same", "held", "slower")
@@ -84,9 +91,10 @@ def alike(
         settings = Settings(seed=seed, replications=count, workers=1)
         return simulate_logs(plant, fcfs_plan(plant), gauge, flow, settings).figures
 
-    ranges = ranges_of(figures(model, seed + 1, min(200, 4 * logs)), 0.95, gauge.utilizations)
+    simulated = figures(model, seed + 1, min(200, 4 * logs))
+    ranges = ranges_of(without_luck(simulated, simulated), 0.95, gauge.utilizations)
     for truth, real in reals.items():
-        for row in figures(real, seed + 2, logs):
+        for row in without_luck(figures(real, seed + 2, logs), simulated):
             verdict = overall(verdicts_of(row, ranges, 0.1, gauge.utilizations))
             yield _row(truth, "one window", verdict, row[0] / ranges.mean[0])
 
@@ -110,7 +118,7 @@ def _row(truth: str, test: str, verdict: str, ratio: float) -> Row:
 
 def main(argv: list[str] | None = None) -> None:
     flags = parser("benchmark_backtest", __doc__)
-    flags.add_argument("instances", nargs="*", help="plants to use instead of generated ones")
+    flags.add_argument("--instances", nargs="+", help="plants to use instead of generated ones")
     flags.add_argument("--plants", type=number(int, 1), default=10, help="generated plants")
     flags.add_argument("--logs", type=number(int, 2), default=50, help="of a plant and a truth")
     flags.add_argument("--own", type=number(int, 0), default=3, help="more, each tested in full")

@@ -2,15 +2,20 @@
 
 A plant passes if it gets its servers, its calendars within half an hour, and its mean flow time
 within 10%, both as it is and with 12% more demand. The rival takes every wait for a fixed delay,
-so it repeats the log's mean at any demand.
+so it repeats the log's mean at any demand. The oracle knows the true plant but for its rates,
+shares and mean times, which it takes from the same log: what it misses is the log's noise.
 
 With --speed, `fit` is timed on a log of a million rows instead. --example writes the packaged log.
 """
 
+import json
 import subprocess
 import sys
 import time
+from contextlib import suppress
 from dataclasses import replace
+from functools import cache
+from itertools import product
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -23,9 +28,13 @@ from cellchain.experiments.support.problems import number, seed_of
 from cellchain.logs import fit
 from cellchain.model import InputError, Instance, generate, load_instance
 from cellchain.model.internal import fcfs_loads, seconds_in
+from cellchain.runtime.arrays import Floats
 from cellchain.runtime.output import frame_rows, write_csv
+from cellchain.simulation.internal import history
 
 GROWTH = 1.12
+# The flow time that stands for an overloaded plant's, since JSON has no infinity.
+_OVERLOADED = 1e12
 # Runs `fit`, and then prints the most memory that it held, in kB.
 _MEASURED = """
 import atexit, resource, sys
@@ -44,30 +53,40 @@ def plant_of(name: str, load: float) -> Instance:
     return event_logs.with_demand(plant, load / max(fcfs_loads(plant).values()))
 
 
+@cache
+def _flows(document: str, orders: int, seed: int) -> Floats:
+    """A plant's mean flow time as it is and with more demand, kept for its other logs."""
+    plant, flows = Instance.from_dict(json.loads(document)), np.full(2, _OVERLOADED)
+    with suppress(InputError):
+        for index, factor in enumerate((1, GROWTH)):
+            busier = event_logs.with_demand(plant, factor)
+            flows[index] = event_logs.mean_flow(busier, None, orders, seed)
+    return flows
+
+
 def trial(plant: Instance, kind: str, orders: int, long_run: int, seed: int) -> Row:
-    log = event_logs.simulated_log(plant, event_logs.chain_of(plant), orders, seed, kind)
-    fitted = fit(log).instance
+    def flows(instance: Instance) -> Floats:
+        return _flows(json.dumps(instance.to_dict()), long_run, seed + 1)
+
+    chain = event_logs.chain_of(plant)
+    log = event_logs.simulated_log(plant, chain, orders, seed, kind)
+    fitted, loads = fit(log), fcfs_loads(plant)
     servers = {machine.name: machine.servers for machine in plant.machines}
+    machines = fitted.machines.items()
     row: Row = {
-        "wrong_servers": sum(servers[m.name] != m.servers for m in fitted.machines),
-        "calendar_minutes": event_logs.calendar_error(plant, fitted),
+        "wrong_servers": sum(servers[name] != m.servers for name, m in machines),
+        "calendar_minutes": event_logs.calendar_error(plant, fitted.instance),
+        "loads_in_margin": np.mean([abs(m.load - loads[n]) <= m.load_margin for n, m in machines]),
     }
-    for name, factor in (("now", 1), ("more", GROWTH)):
-        true = event_logs.mean_flow(event_logs.with_demand(plant, factor), None, long_run, seed + 1)
-        try:
-            busier = event_logs.with_demand(fitted, factor)
-            found = event_logs.mean_flow(busier, None, long_run, seed + 1)
-        except InputError:  # overloaded
-            found = np.inf
-        rival = float(log.flow.mean())
-        row |= {
-            f"true_{name}": true,
-            f"error_{name}": found / true - 1,
-            f"rival_{name}": rival / true - 1,
-        }
-    near = max(abs(row["error_now"]), abs(row["error_more"])) <= 0.1
-    passes = near and not row["wrong_servers"] and row["calendar_minutes"] <= 30
-    return {k: min(v, 1e9) for k, v in row.items()} | {"passes": bool(passes)}
+    found = {"fit": flows(fitted.instance), "rival": np.full(2, log.flow.mean())}
+    if kind == "whole":
+        found["oracle"] = flows(event_logs.oracle(plant, history(chain, seed=seed, orders=orders)))
+    for name, flow in found.items():
+        now, more = (flow / flows(plant) - 1).tolist()
+        row |= {f"{name}_now": now, f"{name}_more": more}
+        row[f"{name}_passes"] = max(abs(now), abs(more)) <= 0.1
+    row["fit_passes"] &= not row["wrong_servers"] and row["calendar_minutes"] <= 30
+    return row
 
 
 def speed(rows: int, seed: int) -> Row:
@@ -104,9 +123,11 @@ def example(path: Path) -> None:
 
 def main(argv: list[str] | None = None) -> None:
     flags = parser("benchmark_fit", __doc__)
-    flags.add_argument("instances", nargs="*", help="plants to use instead of generated ones")
+    flags.add_argument("--instances", nargs="+", help="plants to use instead of generated ones")
     flags.add_argument("--plants", type=number(int, 1), default=20, help="generated plants")
-    flags.add_argument("--orders", type=number(int, 100), default=12_000, help="orders in a log")
+    flags.add_argument(
+        "--orders", type=number(int, 100), nargs="+", default=[12_000], help="orders in a log"
+    )
     flags.add_argument("--load", type=number(float, 0.1, 0.88), default=0.8)
     flags.add_argument("--kinds", nargs="+", choices=event_logs.KINDS, default=["whole"])
     flags.add_argument("--speed", action="store_true", help="time a log of a million rows")
@@ -120,22 +141,27 @@ def main(argv: list[str] | None = None) -> None:
             pd.DataFrame([speed(5000 if args.quick else 10**6, args.seed)]), args.out / "speed.csv"
         )
         return
-    plants, orders, long_run = (
-        (1, 1000, 4000) if args.quick else (args.plants, args.orders, 200_000)
+    plants, lengths, long_run = (
+        (1, [1000], 4000) if args.quick else (args.plants, args.orders, 200_000)
     )
     names = args.instances or [str(1000 * args.seed + index) for index in range(plants)]
 
-    def measure(plant: str, kind: str) -> Row:
+    def measure(plant: str, kind: str, orders: int) -> Row:
         seed = seed_of(args.seed, names.index(plant))
         return trial(plant_of(plant, args.load), kind, orders, long_run, seed)
 
-    settings = {"seed": args.seed, "orders": orders, "load": args.load, "long_run": long_run}
-    points = [{"plant": name, "kind": kind} for kind in args.kinds for name in names]
+    settings = {"seed": args.seed, "load": args.load, "long_run": long_run}
+    points = [
+        {"plant": name, "kind": kind, "orders": orders}
+        for name, kind, orders in product(names, args.kinds, lengths)
+    ]
     trials = sweep(args.out, settings, points, measure)
     save(trials, args.out / "plants.csv")
-    sizes = trials.filter(regex="error|rival").abs().groupby(trials["kind"]).median()
-    totals = trials.groupby("kind")["passes"].agg(plants="size", passes="sum")
-    save(totals.join(sizes.add_prefix("median_")).reset_index(), args.out / "summary.csv")
+    logs = [trials["kind"], trials["orders"]]
+    totals = trials.groupby(logs)["loads_in_margin"].agg(plants="size", loads_in_margin="mean")
+    passes = trials.filter(like="passes").eq(True).groupby(logs).sum()
+    sizes = trials.filter(regex="now|more").abs().groupby(logs).median().add_prefix("median_")
+    save(totals.join([passes, sizes]).reset_index(), args.out / "summary.csv")
 
 
 if __name__ == "__main__":

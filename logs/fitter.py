@@ -33,12 +33,17 @@ _MANY_PARTS, _MOST_PARTS = 100, 1000
 
 @dataclass(frozen=True, kw_only=True)
 class FittedMachine(Result):
-    """A machine's ``operations`` in the log, and its servers, hours and load in the instance."""
+    """A machine's ``operations`` in the log, and its servers, hours and load in the instance.
+
+    By the chance in a log of this length, the true load is within ``load_margin`` of that, with
+    95% confidence.
+    """
 
     operations: int
     servers: int
     hours: str
     load: float
+    load_margin: float
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -125,6 +130,8 @@ def fit(log: EventLog | Source, *, until: When | None = None) -> Fit:
     hours = (seconds_in(unit) or 3600) * SECOND
     instance = Instance.from_dict(document_of(draft, name_for(used), unit, hours))
     numbers = whole.origin is None and not whole.unit
+    machines = _machines(instance, draft)
+    loads = {name: (machine.load, machine.load_margin) for name, machine in machines.items()}
     return Fit(
         instance=instance,
         read=summary_of(whole, used),
@@ -135,12 +142,12 @@ def fit(log: EventLog | Source, *, until: When | None = None) -> Fit:
             *findings.assumptions(draft),
         ),
         oddities=(*trimmed, *findings.oddities(draft, rows), *whole.reading.oddities),
-        thin=(*pooled, *findings.thin_places(draft)),
+        thin=(*pooled, *findings.thin_places(draft), *findings.rough_load(loads)),
         flow_time=float(rows.flow.mean()) / hours,
         hold_share=draft.hold_share,
-        machines=_machines(instance, draft.log),
+        machines=machines,
         parts=_parts(instance, rows, hours),
-        warnings=(*dropped_warnings(whole), *findings.warnings(draft, draft.hold_share)),
+        warnings=(*dropped_warnings(whole), *findings.warnings(draft)),
     )
 
 
@@ -158,21 +165,21 @@ def _with_few_parts(log: EventLog) -> tuple[EventLog, list[str]]:
     return replace(log, part=numbers[log.part], parts=(*names, OTHER_PARTS)), [note]
 
 
-def _machines(instance: Instance, log: EventLog) -> dict[str, FittedMachine]:
+def _machines(instance: Instance, draft: Draft) -> dict[str, FittedMachine]:
     hours = {
         calendar.name: ", ".join(f"{s.days} {s.start}-{s.end}" for s in calendar.shifts)
         for calendar in instance.calendars
     }
-    loads, counts = (
-        instance.loads(),
-        dict(zip(log.machines, np.bincount(log.machine).tolist(), strict=True)),
-    )
+    log, loads = draft.log, instance.loads()
+    counts = dict(zip(log.machines, np.bincount(log.machine).tolist(), strict=True))
+    errors = dict(zip(log.machines, draft.load_errors.tolist(), strict=True))
     return {
         machine.name: FittedMachine(
             operations=counts[machine.name],
             servers=machine.servers,
             hours=hours[machine.calendar] if machine.calendar else "always",
             load=loads[machine.name],
+            load_margin=loads[machine.name] * errors[machine.name],
         )
         for machine in instance.machines
     }

@@ -1,7 +1,7 @@
 """What the other layers use of this one, beyond its public names. It may change at any time."""
 
 from .backtesting.chance import overall, ranges_of, verdicts_of
-from .backtesting.measures import Gauge
+from .backtesting.measures import Gauge, without_luck
 from .backtesting.reference import simulate_logs
 from .comparison import extra_costs
 from .decisions.scenarios.changes import is_file

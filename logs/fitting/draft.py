@@ -3,9 +3,10 @@
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.special import stdtrit
 
 from ...runtime.arrays import Floats, Ints
-from ..log import WEEK, EventLog, Flags, groups, numbered
+from ..log import SECOND, WEEK, EventLog, Flags, groups, numbered
 from ..window import Window
 from .holds import nights_added
 from .pooling import pooled
@@ -14,6 +15,7 @@ from .stations import opening_hours, stations_of
 from .visits import visit_numbers, visits_of
 
 _HIGHEST_LOAD = 0.98
+_BATCHES = 20
 # A hold below this share of the mean flow time is left out.
 _SHORTEST_HOLD = 0.001
 
@@ -80,6 +82,24 @@ class Draft:
         self._demand = self._demand * demand
         self.holds = Times(self.holds.mean * holds[self.visits.part], self.holds.cv)
         self._balance()
+
+    @property
+    def load_errors(self) -> Floats:
+        """By machine, how far its load may be off by chance, as a share of it, with 95% confidence.
+
+        The means of batches allow for bursts and swings in demand. Work counts when its order
+        arrives, since a queue evens out the times at which it is done.
+        """
+        log, count = self.log, len(self.openings)
+        steady = log.arrived >= min(self.steady_from, float(np.median(log.arrived)))
+        clock = self.demand_hours.clock(log.arrived)
+        passed = (clock - clock[steady].min()) / max(float(np.ptp(clock[steady])), SECOND)
+        batch = (passed * _BATCHES).astype(np.int64).clip(0, _BATCHES - 1)[log.order]
+        work = np.bincount(
+            batch * count + log.machine, self._done * steady[log.order], _BATCHES * count
+        ).reshape(_BATCHES, count)
+        spread = work.std(axis=0, ddof=1) / np.maximum(work.mean(axis=0), 1e-300)
+        return np.asarray(stdtrit(_BATCHES - 1, 0.975) * spread / np.sqrt(_BATCHES))
 
     def _demand_rates(self) -> Floats:
         log, window, begin = self.log, self.window, self.steady_from

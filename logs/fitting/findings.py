@@ -1,6 +1,6 @@
 """What a fit assumed and what it met, in sentences."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 
 import numpy as np
 
@@ -14,6 +14,7 @@ from .hours import FEWEST
 THIN = 10
 """A part with fewer orders than this is thin."""
 _MOST_NAMED = 5
+_BUSY, _NOTABLY_LONGER = 0.6, 1.1
 
 
 def listed(names: Iterable[str]) -> str:
@@ -104,8 +105,32 @@ def thin_places(draft: Draft) -> Iterator[str]:
         )
 
 
-def warnings(draft: Draft, hold_share: float) -> Iterator[str]:
-    if hold_share > 0.5:
+def rough_load(loads: Mapping[str, tuple[float, float]]) -> Iterator[str]:
+    """What chance leaves open of the machine that may be busiest, by loads and their margins."""
+    name = max(loads, key=lambda name: sum(loads[name]))
+    load, margin = loads[name]
+    low, high = max(load - margin, 0), load + margin
+    if high < _BUSY or _queue(high) < _NOTABLY_LONGER * _queue(load):
+        return
+    effect = (
+        "It may be overloaded"
+        if high >= 1
+        else f"Its queue may be about {_queue(low) / _queue(load):.1f} to "
+        f"{_queue(high) / _queue(load):.1f} times the model's, and further off with more demand"
+    )
+    yield (
+        f"This log shows the load of {quote(name)} only as {low:.0%} to {high:.0%}. {effect}. "
+        "A simulation's intervals leave this out; a log four times as long would halve it."
+    )
+
+
+def _queue(load: float) -> float:
+    """The wait in Kingman's formula, but for a factor."""
+    return load / (1 - load) if load < 1 else np.inf
+
+
+def warnings(draft: Draft) -> Iterator[str]:
+    if draft.hold_share > 0.5:
         yield (
             "Most of the flow time is not queueing: orders lie idle while their next machine is "
             "open and free. The model repeats this as holds, and cannot say why or shorten it."

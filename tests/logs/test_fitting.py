@@ -107,6 +107,19 @@ def one_machine(**machine):
     return plant([{"name": "M", **machine}], parts)
 
 
+@pytest.mark.parametrize("cv", [0, 2])
+def test_the_margin_of_a_load_is_that_of_its_arrivals_and_times(cv):
+    names = "ABCDEFGH"
+    parts = [
+        {"name": n, "demand_rate": 0.75, "demand_cv": cv, "route": [step(n, 1, 1)]} for n in names
+    ]
+    fitted = fit(log_of(plant([{"name": n} for n in names], parts), 8000))
+    # Student's t for 20 batches. Eight machines give the mean margin to about 6%.
+    exact = 2.09 * 0.75 * np.sqrt((1 + cv**2) / 1000)
+    assert fitted.to_frame()["load_margin"].mean() == pytest.approx(exact, rel=0.15)
+    assert "This log shows the load of" in fitted.thin[-1]
+
+
 def test_being_overtaken_is_queueing_and_no_hold():
     busy = with_demand(one_machine(), 1.45)
     fitted = fit(log_of(busy, plan=Plan(priority=["A", "B"])))

@@ -13,6 +13,7 @@ from cellchain.logs import fit, read_log
 from cellchain.model import InputError, Instance, Plan
 from cellchain.validation import backtest
 from cellchain.validation.backtesting.chance import overall, ranges_of, verdicts_of
+from cellchain.validation.backtesting.luck import queueing
 
 QUICK = {"replications": 40, "workers": 1}
 QUEUE = Instance(
@@ -47,6 +48,40 @@ def test_longer_flow_times_differ_although_the_load_is_right():
     assert result.verdict == result.verdicts.flow_time.mean == "differs"
     assert result.verdicts.utilization["M"] != "differs"
     assert backtest(QUEUE, log_of(held(QUEUE, 0.6)), tolerance=0.9, **QUICK).verdict != "differs"
+
+
+def test_a_busy_plant_s_luck_is_taken_out():
+    busy = with_demand(QUEUE, 1.6)
+    result = backtest(busy, log_of(held(busy, 1.5)), replications=100, workers=1)
+    adjusted = result.simulated.adjusted_flow_time
+    # M/M/1 at a load of 0.8 takes 5 hours, and 6.5 with the hold.
+    assert adjusted.mean == pytest.approx(5, rel=0.05)
+    # The noise of the mean of 4,000 operations is left, times the slope 1 / (1 - load)^2. The plain
+    # mean has 1.8 times as much.
+    assert adjusted.high - adjusted.low == pytest.approx(2 * 2.6 * 25 / np.sqrt(4000), rel=0.25)
+    assert result.observed.adjusted_flow_time == pytest.approx(6.5, rel=0.15)
+
+
+def test_queueing_by_hand():
+    # Scaled to 6 hours in all, the operations take 3, 2 and 1 in turn, and wait 0, 2 and 1.
+    assert queueing(np.array([1.0, 0, 4]), np.array([4.0, 6, 2]), 6) == 3
+
+
+@pytest.mark.parametrize(("raw", "verdict"), [(1.15, "differs"), (1.05, "inconclusive")])
+def test_the_adjustment_confirms_a_gap_and_makes_none(raw, verdict):
+    noise = np.random.default_rng(0).standard_normal((200, 5))
+    none = np.zeros(5, bool)
+    ranges = ranges_of(1 + noise * [0.1, 0.1, 0.1, 0.01, 0.02], 0.95, none)
+    assert overall(verdicts_of(np.array([raw, 1, 1, 1, 1.3]), ranges, 0.1, none)) == verdict
+
+
+def test_a_plant_at_the_edge_of_the_tolerance_seldom_agrees():
+    rng, none = np.random.default_rng(0), np.zeros(5, bool)
+    rows = 0.85 + 0.025 * rng.gamma(2, size=(4000, 5))
+    ranges = ranges_of(rows[:2000], 0.95, none)
+    for factor in (0.85, 1.15):
+        found = [verdicts_of(factor * row, ranges, 0.15, none)[0] for row in rows[2000:]]
+        assert 0.01 < found.count("agrees") / len(found) < 0.065
 
 
 def test_other_demand_differs():

@@ -31,7 +31,7 @@ from ...simulation.internal import Options, share_problems
 from ..verdicts import Verdict
 from . import sentences
 from .chance import overall, ranges_of, verdicts_of
-from .measures import Gauge, LogFigures
+from .measures import Gauge, LogFigures, without_luck
 from .reference import SHARES, simulate_logs
 
 if TYPE_CHECKING:
@@ -180,10 +180,8 @@ def backtest(
 
     gauge = Gauge(instance, used, window)
     reference = simulate_logs(instance, plan, gauge, float(used.flow.mean()), settings)
-    row, ranges = (
-        gauge.read(used),
-        ranges_of(reference.figures, settings.confidence, gauge.utilizations),
-    )
+    row, rows = (without_luck(r, reference.figures) for r in (gauge.read(used), reference.figures))
+    ranges = ranges_of(rows, settings.confidence, gauge.utilizations)
     each = verdicts_of(row, ranges, tolerance, gauge.utilizations)
     observed, verdicts = gauge.figures(lambda i: float(row[i])), gauge.figures(each.__getitem__)
     simulated = gauge.figures(

@@ -1,8 +1,8 @@
 """What chance alone makes of a log: a Monte Carlo test against logs that the model wrote.
 
 Each simulated log is as long as the real one and is one observation, so the spread between them
-holds the correlation between orders. Half of the allowed chance of a false alarm goes to the mean
-flow time, a quarter to the other flow times together, and a quarter to throughput and utilizations.
+holds the correlation between orders. The allowed chance of a false alarm goes in quarters to the
+mean flow time, the adjusted one, the other flow times, and throughput and utilizations.
 """
 
 from dataclasses import dataclass
@@ -13,7 +13,7 @@ from scipy.special import stdtrit
 from ...logs.internal import Flags
 from ...runtime.arrays import Floats
 from ..verdicts import Verdict
-from .measures import MEAN, THROUGHPUT
+from .measures import ADJUSTED, MEAN, THROUGHPUT
 
 # The tolerance of a utilization is a share of at least this, for machines that are hardly used.
 _LEAST_UTILIZATION = 0.25
@@ -58,20 +58,17 @@ def ranges_of(rows: Floats, confidence: float, utilizations: Flags) -> Ranges:
         return float(-stdtrit(max(count // 2, 1), tail) * np.sqrt(1 + 1.6 / count))
 
     reach = np.empty(rows.shape[1])
-    is_mean = np.arange(len(reach)) == MEAN
-    rates = utilizations | (np.arange(len(reach)) == THROUGHPUT)
-    for figures, chance in (
-        (is_mean, alpha / 2),
-        (rates, alpha / 4),
-        (~(is_mean | rates), alpha / 4),
-    ):
+    quarter, chance = utilizations.astype(int), alpha / 4
+    quarter[[THROUGHPUT, MEAN, ADJUSTED]] = 1, 2, 3
+    for figures in quarter == np.arange(4)[:, None]:
         # Bonferroni's bound, unless the simulated logs themselves stray further.
         strayed = np.quantile(distance[:, figures].max(axis=1), 1 - chance, method="weibull")
         reach[figures] = max(student(chance / 2 / figures.sum()), strayed)
     low, high = np.minimum(middle - reach * below, mean), np.maximum(middle + reach * above, mean)
     high = np.where(utilizations, np.minimum(high, rows.max(axis=0).clip(1)), high)
     once = student(alpha)
-    return Ranges(mean, low.clip(0), high, once * below, once * above)
+    under, over = mean - (middle - once * below), middle + once * above - mean
+    return Ranges(mean, low.clip(0), high, under.clip(0), over.clip(0))
 
 
 def verdicts_of(
@@ -84,7 +81,11 @@ def verdicts_of(
     allowed = tolerance * np.maximum(ranges.mean, _LEAST_UTILIZATION * utilizations)
     gap = observed - ranges.mean
     differs = (np.abs(gap) > allowed) & ((observed < ranges.low) | (observed > ranges.high))
-    agrees = (gap + ranges.under <= allowed) & (ranges.over - gap <= allowed)
+    # The adjustment may show that a gap is no chance, but must not make one that the log lacks.
+    differs[ADJUSTED] &= gap[MEAN] * np.sign(gap[ADJUSTED]) > allowed[MEAN]
+    # A plant at the edge of the tolerance has noise in proportion.
+    under, over = (1 + tolerance) * ranges.under, (1 - tolerance) * ranges.over
+    agrees = (gap + under <= allowed) & (over - gap <= allowed)
     return [
         "differs" if far else "agrees" if near else "inconclusive"
         for far, near in zip(differs, agrees, strict=True)

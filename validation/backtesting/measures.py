@@ -7,17 +7,18 @@ from typing import Generic, TypeVar
 import numpy as np
 
 from ...logs import EventLog
-from ...logs.internal import OTHER_PARTS, Opening, Window, groups, hours_in, without_repeats
+from ...logs.internal import OTHER_PARTS, WEEK, Opening, Window, groups, hours_in, without_repeats
 from ...model import Instance
 from ...model.internal import Result
 from ...runtime.arrays import Floats, Ints
+from .luck import adjusted, queueing, work_per_order
 
 _Value = TypeVar("_Value")
 
 ENOUGH_ORDERS = 30
 """A part is tested if the log has this many of its orders."""
-MEAN, THROUGHPUT = 0, 3
-"""The positions of two of the figures."""
+MEAN, THROUGHPUT, ADJUSTED = 0, 3, 4
+"""The positions of three of the figures."""
 _WIP_POINTS = 400
 
 
@@ -40,12 +41,15 @@ class LogFigures(Result, Generic[_Value]):
         The flow times of all orders, and of each part that has enough.
     throughput
         The orders seen in a unit of time.
+    adjusted_flow_time
+        The mean flow time, without the luck of how many orders came and how they bunched.
     utilization
         By machine, the share of its servers' open time that they worked.
     """
 
     flow_time: FlowTimes[_Value]
     throughput: _Value
+    adjusted_flow_time: _Value
     parts: Mapping[str, FlowTimes[_Value]]
     utilization: Mapping[str, _Value]
 
@@ -54,6 +58,7 @@ class LogFigures(Result, Generic[_Value]):
         names = ("mean flow time", "median flow time", "90th percentile of flow time")
         rows = [(n, "", v) for n, v in zip(names, vars(self.flow_time).values(), strict=True)]
         rows.append(("throughput", "", self.throughput))
+        rows.append(("adjusted mean flow time", "", self.adjusted_flow_time))
         for part, times in self.parts.items():
             rows += [(n, part, v) for n, v in zip(names, vars(times).values(), strict=True)]
         return rows + [("utilization", name, value) for name, value in self.utilization.items()]
@@ -72,8 +77,10 @@ class Gauge:
         counts = np.bincount(self._part_numbers(log), minlength=len(self._parts))
         enough = np.flatnonzero(counts[: len(self._parts)] >= ENOUGH_ORDERS).tolist()
         self._tested = enough if len(self._parts) > 1 else []
+        self._names = [machine.name for machine in self._machines]
+        self._work = work_per_order(instance, self._names, self._tested)
         self.times = np.linspace(window.first, window.end, _WIP_POINTS + 1)
-        self.count = 4 + 3 * len(self._tested) + len(self._machines)
+        self.count = 5 + 3 * len(self._tested) + len(self._machines)
         self.utilizations = np.arange(self.count) >= self.count - len(self._machines)
 
     def _part_numbers(self, log: EventLog) -> Ints:
@@ -81,21 +88,27 @@ class Gauge:
         return _positions(log.parts, self._parts, other)[log.part]
 
     def read(self, log: EventLog) -> Floats:
-        """The figures in one row, in the order of `LogFigures.named`."""
+        """The figures in the order of `LogFigures.named`, before `without_luck`."""
         flow = log.flow / self.hours
-        row = [*_flow_times(flow), len(flow) / self.window.length * self.hours]
+        row = [*_flow_times(flow), len(flow) / self.window.length * self.hours, 0.0]
         by_part = groups(self._part_numbers(log), len(self._parts) + 1)
         for part in self._tested:
             row += _flow_times(flow[by_part[part]])
-        names = [machine.name for machine in self._machines]
-        by_machine = groups(
-            _positions(log.machines, names, len(names))[log.machine], len(names) + 1
-        )
-        begin = without_repeats(log)
-        for machine, opening, rows in zip(self._machines, self._openings, by_machine, strict=False):
+        orders = [len(by_part[part]) for part in self._tested]
+        expected = np.array([*orders, len(flow) - sum(orders)]) @ self._work
+        count = len(self._names)
+        by_machine = groups(_positions(log.machines, self._names, count)[log.machine], count + 1)
+        begin, ready = without_repeats(log), np.minimum(np.roll(log.end, 1), log.start)
+        ready[log.firsts] = log.arrived
+        for index, (machine, opening) in enumerate(
+            zip(self._machines, self._openings, strict=True)
+        ):
+            rows = by_machine[index]
             offered = machine.servers * opening.between(self.window.first, self.window.end)
-            work = opening.work(begin[rows], log.end[rows]).sum()
-            row.append(work / offered if offered else 0.0)
+            work = opening.work(begin[rows], log.end[rows])
+            row.append(work.sum() / offered if offered else 0.0)
+            waits = queueing(opening.clock(ready[rows]), work, expected[index])
+            row[ADJUSTED] += waits * WEEK / opening.hours / self.hours / max(len(flow), 1)
         return np.array(row)
 
     def under_way(self, log: EventLog) -> Floats:
@@ -120,9 +133,19 @@ class Gauge:
         return LogFigures(
             flow_time=times(),
             throughput=next(values),
+            adjusted_flow_time=next(values),
             parts={self._parts[part]: times() for part in self._tested},
             utilization={machine.name: next(values) for machine in self._machines},
         )
+
+
+def without_luck(rows: Floats, simulated: Floats) -> Floats:
+    """One or more logs' figures as read, with the adjusted flow time for the queueing."""
+    rows = rows.copy()
+    rows[..., ADJUSTED] = adjusted(
+        rows[..., MEAN], rows[..., ADJUSTED], simulated[:, [MEAN, ADJUSTED]]
+    )
+    return rows
 
 
 def _positions(names: Sequence[str], known: Sequence[str], other: int) -> Ints:

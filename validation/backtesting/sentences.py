@@ -38,6 +38,13 @@ def summary(
         f"{amount(mean.mean)} in simulation, where chance gives a log of this length "
         f"{amount(mean.low)} to {amount(mean.high)}."
     )
+    if verdicts.adjusted_flow_time == "differs" and verdicts.flow_time.mean != "differs":
+        usual = simulated.adjusted_flow_time
+        figures += (
+            f" But luck does not explain it: adjusted for that, it is "
+            f"{amount(observed.adjusted_flow_time)}, where chance gives {amount(usual.low)} to "
+            f"{amount(usual.high)}."
+        )
     if verdict == "agrees":
         return (
             f"The model agrees with the log to within {band} in mean flow time and throughput, "
@@ -65,6 +72,10 @@ def view(window: Window, instance: Instance) -> Iterator[str]:
     begins = "its release" if window.releases else "its first start, as the log has no releases,"
     delivered = " Delivery is not in it." if any(p.delivery_time for p in instance.parts) else ""
     yield f"An order's flow time runs from {begins} to the end of its last operation.{delivered}"
+    yield (
+        "The adjusted mean flow time is without the luck of how many orders came, and of how they "
+        "bunched at each machine. It tests the plant more sharply, and its demand not at all."
+    )
     if window.cut:
         yield (
             "The log is cut at both ends, so it shows only a piece of some orders. The simulated "
