@@ -14,6 +14,7 @@ from cellchain.simulation import simulate
 
 LOAD = 0.8  # half of it from each part; an operation takes 1 on average
 RUSH_DUE = 6
+RUSH_COST = 1  # of an hour's delay; that of a standard order is 1
 STANDARD_DUES = (6, 8, 10, 12, 15, 18, 22, 26, 30)
 RULES: dict[str, dict[str, object]] = {
     "first come, first served": {"priority": [["rush", "standard"]]},
@@ -33,7 +34,7 @@ def main(argv: list[str] | None = None) -> None:
     rows = []
     for due in STANDARD_DUES[3:4] if args.quick else STANDARD_DUES:
         instance, plan = factory(
-            part("rush", LOAD / 2, {"lathe": 1}, due=RUSH_DUE),
+            part("rush", LOAD / 2, {"lathe": 1}, due=RUSH_DUE, delay_cost=RUSH_COST),
             part("standard", LOAD / 2, {"lathe": 1}, due=due),
         )
         for rule, decisions in RULES.items():
@@ -48,7 +49,7 @@ def main(argv: list[str] | None = None) -> None:
                     "rush_wait": result.parts["rush"].wait,
                     "standard_wait": result.parts["standard"].wait,
                     "tardiness": result.cost,
-                    "fcfs_theory": fcfs_tardiness(RUSH_DUE) + fcfs_tardiness(due),
+                    "fcfs_theory": RUSH_COST * fcfs_tardiness(RUSH_DUE) + fcfs_tardiness(due),
                 }
             )
 

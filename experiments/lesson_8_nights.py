@@ -3,6 +3,8 @@
 Three shops have the same capacity and the same load. One never closes, and works more slowly.
 """
 
+from functools import reduce
+
 import numpy as np
 from scipy.linalg import expm
 
@@ -23,8 +25,9 @@ def slow_machine() -> float:
     return LOAD / (1 - LOAD) / RATE
 
 
-def closed_at_night(hours: int, most: int = 150) -> float:
+def closed_at_night(hours: int) -> float:
     """The mean lead time of a birth-death queue whose deaths stop at night, by Little's law."""
+    most = round(30 * RATE + 20 / (1 - LOAD))  # longer queues are too rare to matter
 
     def quarter_hour(speed: float) -> np.ndarray:
         rates = np.diag([RATE] * most, 1) + np.diag([speed] * most, -1)
@@ -32,18 +35,18 @@ def closed_at_night(hours: int, most: int = 150) -> float:
 
     day = [quarter_hour(RATE / LOAD * 24 / hours)] * (4 * hours)
     day += [quarter_hour(0)] * (4 * (24 - hours))
-    chances = np.eye(most + 1)[0]  # of each number of orders in the shop
-    for _ in range(60):  # days, until each is like the one before
-        means = []
-        for step in day:
-            chances = chances @ step
-            means.append(chances @ np.arange(most + 1))
+    # The chance of each number of orders in the shop at opening, a million days after the start.
+    chances = np.linalg.matrix_power(reduce(np.matmul, day), 2**20)[0]
+    means = []
+    for step in day:
+        chances = chances @ step
+        means.append(chances @ np.arange(most + 1))
     return float(np.mean(means) / RATE)
 
 
 def main(argv: list[str] | None = None) -> None:
     args = parser("lesson_8_nights", __doc__).parse_args(argv)
-    orders = round(168 * RATE * (60 if args.quick else 600))  # whole weeks
+    orders = 10_000 if args.quick else 100_000
     rows = []
     for hours in OPEN_HOURS[1:2] if args.quick else OPEN_HOURS:
         slow, plan = factory(part("shaft", RATE, {"lathe": LOAD / RATE}))

@@ -29,7 +29,7 @@ def main(argv: list[str] | None = None) -> None:
     args = parser("lesson_9_setups", __doc__).parse_args(argv)
     orders = 20_000 if args.quick else 200_000
     press = {"press": Distribution(mean=1, cv=0)}
-    instance, plan = factory(part("round", RATE / 2, {**press}), part("flat", RATE / 2, {**press}))
+    instance, plan = factory(part("round", RATE / 2, press), part("flat", RATE / 2, press))
     rows = []
     for setup in SETUPS[4::4] if args.quick else SETUPS:
         machine = Machine(name="press", setup=Distribution(mean=setup, cv=0))

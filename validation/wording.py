@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from ..analytic import Prediction
 from ..model import Estimate
 from ..model.internal import amount
+from ..runtime.words import joined
 from .verdicts import Tested, Verdict
 
 UNSETTLED = "The simulation does not settle, so the plan has no long-run cost that can be stated."
@@ -59,15 +60,11 @@ def cause_sentence(causes: Mapping[str, Estimate], rounding: float, ignored: Seq
     size = f"{effect} {interval(Estimate(abs(clear[name].mean), *ends))}"
     start = "The largest clear cause of the paper model's error is"
     if name == "ignored":
-        return f"{start} what it ignored, which {size}. It has no place for {_list(ignored)}."
+        return f"{start} what it ignored, which {size}. It has no place for {joined(ignored)}."
     sentence = f"{start} {name}, which {size}. The model assumes {_ASSUMPTIONS[name]}."
     if name != "pickup" and ignored and "ignored" not in causes:
-        sentence += f" This cause includes what it ignored: {_list(ignored)}."
+        sentence += f" This cause includes what it ignored: {joined(ignored)}."
     return sentence
-
-
-def _list(items: Sequence[str]) -> str:
-    return " and ".join(filter(None, [", ".join(items[:-1]), items[-1]]))
 
 
 def _figures(verdicts: Tested[Verdict], wanted: Verdict) -> str:

@@ -1,5 +1,6 @@
 """What the lessons share: toy factories in a line or two, and plots of theory beside simulation."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import pandas as pd
@@ -22,7 +23,7 @@ from cellchain.model import (
 from cellchain.model.internal import visits_of
 
 
-def part(name: str, rate: float, route: dict[str, float | Distribution], **fields: Any) -> Part:
+def part(name: str, rate: float, route: Mapping[str, float | Distribution], **fields: Any) -> Part:
     """A part that is ordered at ``rate``. ``route`` gives its time on each machine, in order.
 
     Its material is ready at once and its delivery takes no time, unless ``fields`` say otherwise.

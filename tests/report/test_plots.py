@@ -150,8 +150,8 @@ def test_a_plot_shows_itself_in_a_notebook_whatever_the_user_s_style(result):
 
 
 def test_a_plot_refuses_a_result_that_lacks_its_figures(result):
-    with pytest.raises(InputError, match="a Study or a Validation, not Comparison"):
+    with pytest.raises(InputError, match="a Study or Validation, not Comparison"):
         report.plot_causes(result("comparison"))
-    with pytest.raises(InputError, match="a Study or a Solution, not Validation"):
+    with pytest.raises(InputError, match="a Study or Solution, not Validation"):
         report.plot_convergence(result("validation"))
     assert not hasattr(report, "plot_nothing")

@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from ....model import Estimate, Instance, Plan
 from ....model.internal import amount
 from ....runtime.errors import quote
+from ....runtime.words import joined
 from ...wording import interval
 from .result import ExtraHour, ExtraServer, Fleet, Growth
 from .saturation import groups_all
@@ -92,4 +93,4 @@ def _demand(factor: float) -> str:
 def _listed(items: Sequence[str], joint: str) -> str:
     if len(items) > _MOST_NAMED + 1:
         items = [*items[:_MOST_NAMED], f"{len(items) - _MOST_NAMED} others"]
-    return f"{', '.join(items[:-1])} {joint} {items[-1]}" if len(items) > 1 else items[0]
+    return joined(items, joint)
