@@ -57,6 +57,8 @@ def read_instance(source: PathLike, encoding: str | None) -> tuple[Instance, Fin
     """An instance and, if it is in tables, what was understood of them."""
     if isinstance(source, str) and source.startswith("example:"):
         name = source.removeprefix("example:")
+        if name.endswith("-log"):
+            raise InputError(f"{source}: names a log, of which `cellchain fit` makes an instance")
         require_one_of("example", name, examples())
         source = _EXAMPLES / f"{name}.json"
 
@@ -76,6 +78,8 @@ def load_plan(
     def build(data: object, locate: Locate) -> Plan:
         if isinstance(data, dict) and "machines" in data and "priority" not in data:
             raise InputError(f"{source}: is an instance, where a plan is needed")
+        if isinstance(data, dict) and "plan" in data and "priority" not in data:
+            raise InputError(f"{source}: is a result, where a plan is needed, such as plan.json")
         return parse_plan(data, instance, locate)
 
     kinds = ("part", "machine", "supplier", "vehicle") if instance else ()
@@ -116,12 +120,21 @@ def _open(source: PathLike, encoding: str | None) -> Book | JsonSource:
     path = _path(source)
     if is_folder(path):
         return Folder(path, encoding)
+    if not os.path.lexists(path) and (meant := _meant(path)):
+        raise InputError(f"{path}: cannot read: it is not there; did you mean {quote(meant)}?")
     content = read_bytes(path)
     if is_workbook(path, content):
         return open_workbook(path, content)
     if path.suffix.lower() in SUFFIXES and not content.lstrip().startswith(b"{"):
         raise InputError(f"{path}: is a single table; give the folder that holds all the tables")
     return JsonSource(decode(content, path, encoding), str(path))
+
+
+def _meant(path: Path) -> str | None:
+    """The file with another extension, or the example, that a name may stand for."""
+    others = (path.parent / f"{path.stem}{suffix}" for suffix in (".xlsx", ".json", ".ods"))
+    example = f"example:{path}" if str(path) in examples() else None
+    return next((other.name for other in others if os.path.lexists(other)), example)
 
 
 def _load(

@@ -1,5 +1,6 @@
 """The one step between a book as it was typed and the strict reader."""
 
+import os
 from collections.abc import Iterable, Mapping, Sequence
 
 from ....runtime.errors import InputError, quote
@@ -196,7 +197,13 @@ class _Normaliser:
             raise InputError(f"{book.path}: is a plan, where an instance is needed")
         if all(source.table is SETTINGS for source in findings.sources):
             names = ", ".join(table.name for table in self.rows if table in layout.NEEDED)
-            raise InputError(f"{book.path}: does not hold the tables that are needed: {names}")
+            hint = "; for a template, run `cellchain convert example:plain-shop plant.xlsx`"
+            if ROUTES not in self.rows:
+                saved = os.path.lexists(book.path / "plan.json")
+                hint = "; did you mean its 'plan.json'?" if saved else ""
+            raise InputError(
+                f"{book.path}: does not hold the tables that are needed: {names}{hint}"
+            )
 
     def _drop_remarks(self) -> None:
         """A name is real if a whole row of another table uses it."""

@@ -27,6 +27,7 @@ from .units import (
     number_in,
     terms_of,
     unit_of,
+    words_of,
 )
 
 _TIMED = ("work", "time", "work_rate", "demand", "money_rate")
@@ -38,7 +39,7 @@ _Measure = tuple[Typed, str, Sequence[Term]]
 def convert(rows: Sequence[Typed], findings: Findings) -> None:
     """Replace each cell that has a unit by its number in the plant's, or by why it has none."""
     measures: list[_Measure] = []
-    bare = False
+    bare: set[tuple[Source, str]] = set()
     for row, column, stated in _numbers(rows, findings):
         try:
             terms = _terms(row, column, stated)
@@ -47,8 +48,8 @@ def convert(rows: Sequence[Typed], findings: Findings) -> None:
             continue
         if terms:
             measures.append((row, column, terms))
-        timed = any(unit.span for _, unit in terms)
-        bare |= not timed and known.KINDS[column] in _TIMED
+        if known.KINDS[column] in _TIMED and not any(unit.span for _, unit in terms):
+            bare.add((row.source, column))
     _one_currency(measures, findings)
     settings = {next(iter(row.cells)): row for row in rows if row.table is SETTINGS and row.cells}
     working = _working_time(settings, findings)
@@ -69,7 +70,8 @@ def convert(rows: Sequence[Typed], findings: Findings) -> None:
     )
     for row, column, terms in measures:
         try:
-            row.cells[column] = _converted(row, column, terms, own, label)
+            plain = (row.source, column) not in bare and _is_spelt_out(row.cells[column], own)
+            row.cells[column] = _converted(row, column, terms, own, label, quiet=plain)
         except UnsettledError as error:
             row.cells[column] = Unusable(str(error), general=True)
 
@@ -80,6 +82,13 @@ def _is_typed(row: Typed, column: str) -> bool:
     heading = heading_of(text, row.table) or named(text, (column,))
     plain = isinstance(value, float | Formatted) or (isinstance(value, str) and readings(value))
     return not plain or bool(heading and heading.unit)
+
+
+def _is_spelt_out(value: Cell, own: Spans) -> bool:
+    """Whether a cell's text has a unit with one meaning, unlike "3 m", or a day among shifts."""
+    if not isinstance(value, str) or not (terms := terms_of(value)) or "m" in words_of(value):
+        return False
+    return not own.calendars or all(unit.span != "day" for _, unit in terms)
 
 
 def _numbers(rows: Sequence[Typed], findings: Findings) -> Iterator[tuple[Typed, str, Unit | None]]:
@@ -173,7 +182,9 @@ def _in_hours(row: Typed, column: str, hours: float, two_fields: bool, stated: U
     return tidy(hours), HOURS
 
 
-def _converted(row: Typed, column: str, terms: Sequence[Term], own: Spans, label: str) -> Cell:
+def _converted(
+    row: Typed, column: str, terms: Sequence[Term], own: Spans, label: str, quiet: bool
+) -> Cell:
     factors = []
     for _, unit in terms:
         factor = 0.01 if unit.percent else 1.0
@@ -186,7 +197,7 @@ def _converted(row: Typed, column: str, terms: Sequence[Term], own: Spans, label
         if unit.span:
             length = own.length(unit, known.KINDS[column])
             factor = length if unit.time else 1 / length
-            if length != 1:
+            if length != 1 and not quiet:
                 said = f"{row.source.heading(column)} is converted from {unit}"
                 if unit.span not in ("second", "minute"):
                     basis = unit.basis or ("working" if unit.span == own.unit.time else "")

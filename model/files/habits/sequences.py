@@ -152,8 +152,9 @@ def _number(rows: list[Typed], findings: Findings) -> None:
         seen.add(part)
     for number, row in enumerate(rows, 1):
         row.cells["step"] = float(number)
-    if WHOLE_ROUTES not in rows[0].source.assumed:
-        rows[0].source.assume("the steps are in the order of their rows")
+    # One of the columns that are not read may give another order.
+    if (source := rows[0].source).unread and WHOLE_ROUTES not in source.assumed:
+        source.assume("the steps are in the order of their rows")
 
 
 def _name_routes(steps: list[Typed], findings: Findings) -> None:

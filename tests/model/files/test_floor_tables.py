@@ -209,7 +209,10 @@ def test_a_gap_in_a_supply_chain_is_refused_in_format_1_and_else_remarked_on(
         ({"machines": "machine;setup;Shift\nSaw;0.1;days\nCNC-1\nPaint booth"}, "may give shifts"),
         ({"machines": "machine;uptime;repair\nSaw;0.95;2\nCNC-1\nPaint booth"}, "not as a share"),
         (
-            {"machines": ON_DAYS, "calendars": SHIFTS.replace(";end", ";end;Break") + ";12-12:30"},
+            {
+                "machines": ON_DAYS.replace(";-", ""),
+                "calendars": SHIFTS.replace(";end", ";end;Break") + ";12-12:30",
+            },
             "column 'Break': not read",
         ),
         ({"calendars": SHIFTS}, "no machine names it"),

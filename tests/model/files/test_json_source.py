@@ -5,7 +5,7 @@ import unicodedata
 
 import pytest
 
-from cellchain.model import limits, load_instance
+from cellchain.model import limits, load_instance, load_plan
 
 
 @pytest.fixture
@@ -119,3 +119,17 @@ def test_a_source_that_is_not_there_is_named(tmp_path, refused):
     assert refused(load_instance, tmp_path / "no.json")[0].startswith("no.json: cannot read")
     assert "cannot read" in refused(load_instance, tmp_path / ("x" * 300))[0]
     assert refused(load_instance, "") == ["'' is not the name of a file or folder"]
+
+
+def test_the_wrong_source_gets_the_name_of_the_right_one(tmp_path, refused):
+    (tmp_path / "plan.json").write_text('{"plan": {"priority": ["A"]}, "validation": {}}')
+    for load, source, hint in (
+        (load_plan, tmp_path / "plan", "plan.json'?"),
+        (load_plan, tmp_path, "plan.json'?"),
+        (load_plan, tmp_path / "plan.json", "is a result, where a plan is needed"),
+        (load_instance, tmp_path, "convert example:plain-shop"),
+        (load_instance, "car-parts", "did you mean 'example:car-parts'?"),
+        (load_instance, "example:workshop-log", "cellchain fit"),
+    ):
+        [problem] = refused(load, source)
+        assert hint in problem

@@ -78,6 +78,13 @@ def test_routes(shop, text):
     assert shop(routes=text) == shop()
 
 
+def test_the_order_of_the_rows_gets_a_remark_only_if_a_column_is_left_over(shop, caplog):
+    shop(routes="part;machine;time\n" + BARE)
+    assert not caplog.messages
+    shop(routes="part;machine;time;When\n" + BARE + ";first")
+    assert "the steps are in the order of their rows" in caplog.text
+
+
 def test_numbered_machines_in_one_cell(shop):
     plant = shop(
         machines="machine\n1\n4\n14",

@@ -45,7 +45,7 @@ HEADINGS = (
     "text",
     [
         *map(routes, HEADINGS.split("|")),
-        *(routes(cells=cells) for cells in ("{} min", "{}min", "{}m", "{},0 Minutes", "{} min/pc")),
+        routes(cells="{}m"),
         routes("time (s)", times=[60 * m for m in MINUTES]),
         routes(times=("0:30", "1:30", "00:42:00", "2:00 h", "0 days 00:06:00")),
         routes(times=("0.5", "1h 30min", "42 min", "2 hrs", "360 s")),
@@ -67,7 +67,6 @@ HEADINGS = (
         routes(above="Plant A routing 2031 [min]\n"),
         routes(above=";;;Time (min);Cost (EUR)\n"),
         routes("time;;All times in minutes"),
-        routes(cells="{} min each"),
         routes(above="Unit:;min\n"),
         routes(end="\n\nNote: times in minutes"),
         routes(end="\nTimes in minutes"),
@@ -77,6 +76,12 @@ HEADINGS = (
 def test_minutes_wherever_they_are_said(shop, caplog, text):
     assert shop(routes=text) == shop()
     assert len(caplog.messages) == 1
+
+
+@pytest.mark.parametrize("cells", ["{} min", "{}min", "{},0 Minutes", "{} min/pc", "{} min each"])
+def test_a_unit_in_each_cell_is_no_guess_and_gets_no_remark(shop, caplog, cells):
+    assert shop(routes=routes(cells=cells)) == shop()
+    assert not caplog.messages
 
 
 def test_a_rate_of_work(shop):
