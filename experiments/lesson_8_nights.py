@@ -46,7 +46,8 @@ def closed_at_night(hours: int) -> float:
 
 def main(argv: list[str] | None = None) -> None:
     args = parser("lesson_8_nights", __doc__).parse_args(argv)
-    orders = 10_000 if args.quick else 100_000
+    weeks = (10_000 if args.quick else 100_000) // (168 * RATE)
+    orders = round(weeks * 168 * RATE)  # part of a week would widen the intervals
     rows = []
     for hours in OPEN_HOURS[1:2] if args.quick else OPEN_HOURS:
         slow, plan = factory(part("shaft", RATE, {"lathe": LOAD / RATE}))
