@@ -18,7 +18,7 @@ from .figures import PERCENTS, TERMS, TIME_USES, UNSAVED, Result, amount, frame
 from .files.forms import holds_data, read_instance
 from .files.habits.units import colon_time, unit_of, words_of
 from .files.habits.units import terms_of as quantity_terms
-from .files.sheets.opening import stream_rows
+from .files.sheets.stream import stream_rows
 from .files.tables.values import readings
 from .files.tables.writing import write_results
 from .files.text import decode, unreadable

@@ -19,6 +19,9 @@ from .words import is_nothing, ordinal
 Body = Mapping[int, list[Value]]
 """By column of the sheet, the values under the headings."""
 
+USUAL = ("step", "due", "delay_cost")
+"""Columns that format 1 needed, and that most tables still have."""
+
 # These are a mistake in any table that has no use for them.
 _NOWHERE_ELSE = (
     "cv", "demand_cv", "move_cost", "move_time", "repair", "servers", "shape", "uptime"
@@ -34,10 +37,11 @@ def without_notes(found: Mapping[int, Heading], table: Table, format_1: bool) ->
     ``format_1`` the columns of format 2.
     """
     own = {heading.column for heading in found.values() if heading.rank <= FIRST}
+    own = own.intersection(table.optional).difference(USUAL)
     return {
         index: heading
         for index, heading in found.items()
-        if not (heading.rank > FIRST and heading.column in own.intersection(table.optional))
+        if not (heading.rank > FIRST and heading.column in own)
         and not (heading.column in table.added and (format_1 or heading.odd))
     }
 

@@ -21,7 +21,7 @@ from ..tables.layout import (
 from ..tables.values import Cell, is_number
 from ..text import log
 from . import vocabulary as known
-from .columns import choose, meant_as, without_notes
+from .columns import USUAL, choose, meant_as, without_notes
 from .headings import FIRST, Heading, find_header, heading_of, is_one_of, named
 from .noted_units import says_unit
 from .sequences import WHOLE_ROUTES
@@ -31,8 +31,6 @@ from .units import is_quantity, words_of
 from .words import is_nothing
 
 _CUT_NUMBER = re.compile(r"\d+,\d+|\d{1,3},\d{3}\.\d+")
-# Columns that may be left out, though most tables have them.
-_USUAL = ("step", "due", "delay_cost")
 
 
 class Grid:
@@ -254,7 +252,7 @@ class Grid:
         if width > expected and (cuts or max(row) >= expected):
             return f"has more fields than there are headings; {fix}"
         last = self.columns.get(width - 1)
-        if last and width - 1 in cuts and last.column not in (*self.source.table.required, *_USUAL):
+        if last and width - 1 in cuts and last.column not in (*self.source.table.required, *USUAL):
             whole = f"give the row all its {expected} fields"
             return f"may end in one number or in two; {whole}, and {fix}"
         return ""
@@ -272,7 +270,7 @@ def _hint(heading: str, table: Table, used: set[str]) -> str:
 
 def _looks_like_data(row: Cells, columns: Mapping[int, Heading], required: Collection[str]) -> bool:
     """Whether a row above the headings is a full row of the table, as a careless sort leaves."""
-    needed = [(i, h.column) for i, h in columns.items() if h.column in (*required, *_USUAL)]
+    needed = [(i, h.column) for i, h in columns.items() if h.column in (*required, *USUAL)]
     return len(needed) > 2 and all(
         i in row if name in TEXT_COLUMNS else is_quantity(row.get(i)) for i, name in needed
     )

@@ -50,6 +50,13 @@ def test_a_sheet_added_to_saved_tables(folder, instance, caplog, name, text, rem
     assert remark in message
 
 
+def test_a_column_that_format_1_needs_is_read_under_another_name(folder, instance):
+    folder.write(
+        "parts", "part,demand_rate,due,delay_cost,Deadline\nShaft,.5,,40,14\nHub,.15,,10,20"
+    )
+    assert folder.load() == instance
+
+
 def test_saved_names_that_nothing_uses_are_no_footnotes(folder):
     for table, row in (("machines", "1,,"), ("vehicles", "5"), ("suppliers", "van,1,,")):
         folder.write(table, f"{folder.text(table)}Source: abroad,{row}")
