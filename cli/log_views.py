@@ -30,7 +30,7 @@ def fit(result: Fit) -> None:
     _list("Thin data", result.thin)
     _list("Assumed", result.assumed)
     say(
-        f"An order takes {amount(result.flow_time)} ({unit}) on average. Of that, "
+        f"The mean flow time ({unit}) is {amount(result.flow_time)}. Of that, "
         f"{result.hold_share:.0%} is holds: idle time that queueing and closed hours do not "
         "explain, and that no plan can shorten.",
         "bold",

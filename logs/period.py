@@ -41,7 +41,12 @@ def complete_part(log: EventLog) -> tuple[EventLog, list[str]]:
     usual, long = np.quantile(log.flow, [0.9, 0.99])
     end = float(log.left.max() - long)
     inside = np.sum((log.arrived >= start) & (log.arrived < end))
-    if start - first <= usual or 2 * inside < len(log.part) or inside < _FEWEST_INSIDE:
+    # An export of all operations in a period reaches back too, but only with its releases.
+    begun = log.start[log.firsts]
+    reaches_back = start - first > usual and start - begun.min() > np.quantile(
+        log.left - begun, 0.9
+    )
+    if not reaches_back or 2 * inside < len(log.part) or inside < _FEWEST_INSIDE:
         return log, []
     expected = inside * (start - first) / (end - start)
     if np.sum(log.arrived < start) > min(0.7 * expected, expected - 2 * np.sqrt(expected)):

@@ -14,6 +14,8 @@ from .log import SECOND, WEEK, EventLog, Flags
 
 # A log is cut at its start if its first weeks show more new orders than chance explains.
 _CLEAR_EXCESS = 2.5
+# Orders that a log has at one instant, as at midnight, come within five minutes in a fitted plant.
+_BATCH = 5 / 60
 # A warm-up is at least this many flow times and orders long, and this share of the window.
 _WARMUP_FLOWS, _WARMUP_ORDERS, _WARMUP_SHARE = 10, 1000, 0.25
 
@@ -40,7 +42,9 @@ class Window:
         start, end = float(log.start.min()), float(log.end.max())
         cut = cut or _starts_with_a_crowd(log)
         first = start if cut else float(log.arrived.min())
-        return cls(start, end, first, max(float(log.arrived.max()), first), cut, log.has_releases)
+        last = float(log.arrived.max())
+        last += _BATCH if np.sum(log.arrived == last) > 1 else 0
+        return cls(start, end, first, max(last, first), cut, log.has_releases)
 
     @property
     def length(self) -> float:

@@ -1,14 +1,14 @@
 """A draft as the data of an instance, in numbers that a person can read."""
 
-import math
 from typing import Any
 
 import numpy as np
 
 from ...model.internal import limits
-from ...runtime.arrays import Floats, Ints
+from ...runtime.arrays import Ints
 from ..log import groups
 from ..opening import Opening
+from .demand import gap_cv
 from .draft import Draft, Times
 from .routes import Variant
 from .shifts import shifts_of
@@ -48,7 +48,7 @@ def _part(draft: Draft, part: int, orders: Ints, hours: float) -> _Data:
     log, variants = draft.log, draft.variants[part]
     data: _Data = {"name": log.parts[part], "demand_rate": _short(draft.rates[part] * hours)}
     arrived = log.arrived[orders]
-    data["demand_cv"] = _gap_cv(draft.demand_hours.clock(arrived[arrived >= draft.steady_from]))
+    data["demand_cv"] = gap_cv(arrived[arrived >= draft.steady_from], draft.demand_hours)
     allowed = log.due[orders] - arrived
     if np.isfinite(allowed).any():
         data["due"] = _short(max(float(np.nanmedian(allowed)), 0) / hours)
@@ -71,17 +71,6 @@ def _steps(draft: Draft, variant: Variant, hours: float) -> list[_Data]:
             steps.append({"hold": time(draft.holds, visit)})
         steps.append({"machine": log.machines[log.machine[visit]], "time": time(draft.work, visit)})
     return steps
-
-
-def _gap_cv(arrived: Floats) -> float:
-    """The cv of the gaps between orders: 1, as for random ones, unless the log shows otherwise."""
-    gaps = np.diff(np.sort(arrived))
-    if len(gaps) < 10 or not gaps.any():
-        return 1.0
-    cv = float(gaps.std(ddof=1) / gaps.mean())
-    if abs(math.log(max(cv, 0.01))) < 2.5 / math.sqrt(len(gaps)):
-        return 1.0
-    return min(round(cv, 2), limits.CV)
 
 
 def _short(value: float) -> float:

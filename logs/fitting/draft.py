@@ -3,11 +3,12 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import stdtrit
 
 from ...runtime.arrays import Floats, Ints
-from ..log import SECOND, WEEK, EventLog, Flags, groups, numbered
+from ..log import WEEK, EventLog, Flags, groups, numbered
+from ..opening import Opening
 from ..window import Window
+from .demand import load_errors
 from .holds import nights_added
 from .pooling import pooled
 from .routes import variants_of, whole_orders
@@ -15,7 +16,6 @@ from .stations import opening_hours, stations_of
 from .visits import visit_numbers, visits_of
 
 _HIGHEST_LOAD = 0.98
-_BATCHES = 20
 # A hold below this share of the mean flow time is left out.
 _SHORTEST_HOLD = 0.001
 
@@ -41,6 +41,8 @@ class Draft:
         By part: its orders in an hour, and its routes.
     openings, servers, work_factors
         By machine. Its times were scaled by the last, to keep its load.
+    load_errors
+        By machine, how far its load may be off by chance, as a share of it.
     demand_factor
         The share of the log's demand that the machines can take.
     """
@@ -67,6 +69,7 @@ class Draft:
         self._demand = self._demand_rates()
 
         self._done = visits.work + self.stations.changeover
+        self.load_errors = load_errors(log, self._done, self.demand_hours, self.steady_from)
         of_part = numbered(log.machine, visits.part)
         self._work = Times(*pooled(self._done, [log.machine, of_part, numbered(of_part, number)]))
         spent = self.stations.hold + visits.idle
@@ -83,30 +86,16 @@ class Draft:
         self.holds = Times(self.holds.mean * holds[self.visits.part], self.holds.cv)
         self._balance()
 
-    @property
-    def load_errors(self) -> Floats:
-        """By machine, how far its load may be off by chance, as a share of it, with 95% confidence.
-
-        The means of batches allow for bursts and swings in demand. Work counts when its order
-        arrives, since a queue evens out the times at which it is done.
-        """
-        log, count = self.log, len(self.openings)
-        steady = log.arrived >= min(self.steady_from, float(np.median(log.arrived)))
-        clock = self.demand_hours.clock(log.arrived)
-        passed = (clock - clock[steady].min()) / max(float(np.ptp(clock[steady])), SECOND)
-        batch = (passed * _BATCHES).astype(np.int64).clip(0, _BATCHES - 1)[log.order]
-        work = np.bincount(
-            batch * count + log.machine, self._done * steady[log.order], _BATCHES * count
-        ).reshape(_BATCHES, count)
-        spread = work.std(axis=0, ddof=1) / np.maximum(work.mean(axis=0), 1e-300)
-        return np.asarray(stdtrit(_BATCHES - 1, 0.975) * spread / np.sqrt(_BATCHES))
-
     def _demand_rates(self) -> Floats:
-        log, window, begin = self.log, self.window, self.steady_from
-        # Where orders come in opening hours, a window may hold more than its share of those.
-        hours = self.demand_hours.between(begin, window.last) * WEEK / self.demand_hours.hours
-        rate = max(int(np.sum(log.arrived >= begin)) - 1, 1) / (hours or window.length)
+        log, begin = self.log, self.steady_from
+        last = max(float(log.arrived.max()), begin)
+        orders = max(int(np.sum((log.arrived >= begin) & (log.arrived < last))), 1)
+        rate = orders / self._worth(self.demand_hours, begin, last)
         return np.asarray(rate * np.bincount(log.part) / len(log.part))
+
+    def _worth(self, opening: Opening, start: float, end: float) -> float:
+        """The hours that a period stands for. From a Monday to its Friday may be a whole week."""
+        return opening.between(start, end) * WEEK / opening.hours or self.window.length
 
     def _fitted(self, values: Floats) -> Floats:
         """Values by visit, weighted by how often an hour the fitted routes repeat that visit."""
@@ -140,11 +129,14 @@ class Draft:
     def _balance(self) -> None:
         """Give each machine the work that it did, and no more than it can do."""
         machine = self.log.machine
-        hourly = self._done / self.window.length if self.window.cut else self._logged(self._done)
-        done, brought = (
-            np.bincount(machine, hourly),
-            np.bincount(machine, self._fitted(self._work.mean)),
-        )
+        if self.window.cut:
+            # A machine that never closes gets its work in the hours of demand, more or less.
+            paces = [self.demand_hours if own.always else own for own in self.openings]
+            hours = [self._worth(pace, self.window.first, self.window.end) for pace in paces]
+            done = np.bincount(machine, self._done) / hours
+        else:
+            done = np.bincount(machine, self._logged(self._done))
+        brought = np.bincount(machine, self._fitted(self._work.mean))
         factors = np.divide(done, brought, out=np.ones(len(done)), where=done * brought > 0)
         self.work_factors = factors.clip(0.5, 2)
         self.work = Times(self._work.mean * self.work_factors[machine], self._work.cv)

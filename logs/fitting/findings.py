@@ -33,7 +33,7 @@ def oddities(draft: Draft, rows: EventLog) -> Iterator[str]:
         yield (
             "The log is cut at both ends: orders were under way when it began, and will have been "
             f"when it ended. Routes come from the {np.count_nonzero(draft.weights):,} of "
-            f"{len(log.part):,} orders that lie clear of the ends, or are too long to."
+            f"{len(log.part):,} orders that were seen whole, or for over half of the log."
         )
     if len(log.start) < len(rows.start):
         yield (

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from ...runtime.arrays import Floats
 from ..log import SECOND, EventLog, Flags, latest_before, repeats_of
 
 _NOTABLE = 0.01
@@ -9,9 +10,14 @@ _NOTABLE = 0.01
 
 def date_only(log: EventLog) -> Flags:
     """The operations that start at midnight, if these are too many to be real."""
-    midnight = (np.abs((log.start + 12) % 24 - 12) < SECOND / 2) & (log.origin is not None)
-    suspect = midnight.mean() > 2 * _NOTABLE and midnight.sum() >= 10
+    midnight, on_the_hour = _every(24, log.start) & (log.origin is not None), _every(1, log.start)
+    # Times that are rounded to the hour fall on midnight once in 24.
+    suspect = midnight.mean() > max(2 * _NOTABLE, on_the_hour.mean() / 8) and midnight.sum() >= 10
     return np.asarray(midnight & suspect)
+
+
+def _every(hours: int, times: Floats) -> Flags:
+    return np.asarray(np.abs((times + hours / 2) % hours - hours / 2) < SECOND / 2)
 
 
 def oddities_of(log: EventLog) -> tuple[str, ...]:
@@ -20,6 +26,12 @@ def oddities_of(log: EventLog) -> tuple[str, ...]:
         found.append(
             f"{midnight:,} operations start at exactly midnight, so perhaps only their date was "
             "recorded. They are no evidence for opening hours or servers."
+        )
+    released = log.released[np.isfinite(log.released)]
+    if log.origin and len(released) >= 10 and _every(24, released).all():
+        found.append(
+            "Releases have no time of day, so orders count from midnight. If they really came "
+            "later, flow times are too long by that, and so are the first holds."
         )
     if (parallel := (log.start < latest_before(log) - SECOND) & ~repeats_of(log)).any():
         found.append(

@@ -33,7 +33,7 @@ def plot_work_in_progress(result: Backtest) -> Figure:
     """The orders under way over the period of a back-test's log, and in the simulated logs."""
     require(result, Backtest)
     curve = result.work_in_progress
-    figure, axes = canvas("Work in progress", 3.6)
+    figure, axes = canvas("Orders under way over time", 3.6)
     axes.fill_between(curve.at, curve.low, curve.high, color=BLUE, alpha=0.2, lw=0, label=_BAND)
     axes.plot(curve.at, curve.middle, color=BLUE, lw=1, label="Their median")
     axes.plot(curve.at, curve.observed, color=INK, lw=1, label="The log")

@@ -166,6 +166,34 @@ def test_a_log_of_finished_orders_alone_gives_the_full_demand():
     assert fitted.machines["M"].load == pytest.approx(0.75, rel=0.04)
 
 
+DAY_SHIFT = plant(
+    [{"name": "M", "calendar": "day"}, {"name": "N", "calendar": "day"}],
+    [{"name": "A", "demand_rate": 2, "route": [step("M", 0.1), hold(5), step("N", 0.1)]}],
+    calendars=[{"name": "day", "shifts": shifts("Mon-Fri 07:00 16:00")}],
+    demand_calendar="day",
+)
+
+
+def test_a_log_from_a_monday_to_a_friday_stands_for_whole_weeks():
+    log = log_of(DAY_SHIFT, 1700)
+    weeks = log.only((log.start > 2 * 168) & (log.end < 4 * 168))
+    fitted = fit(weeks)
+    assert fitted.read.operations == len(weeks.start)
+    assert work_of(fitted.instance.parts[0]) == pytest.approx(0.2, rel=0.05)
+
+
+@pytest.mark.parametrize(("cv", "days"), [(1, 1), (2, 1), (1, 7)])
+def test_releases_without_a_time_of_day_are_no_bursts(cv, days):
+    true = DAY_SHIFT.replace(parts=[DAY_SHIFT.parts[0].replace(demand_cv=cv)])
+    log = log_of(true, 4000)
+    fitted = fit(as_table(replace(log, released=log.released // (24 * days) * 24 * days)))
+    (part,) = fitted.instance.parts
+    # Sixty days give a cv to about 9%.
+    assert part.demand_cv == pytest.approx(cv, rel=0.25)
+    assert part.demand_rate == pytest.approx(2, rel=0.04 * cv)
+    assert "Releases have no time of day" in " ".join(fitted.oddities)
+
+
 def test_an_operation_in_several_rows_is_one():
     table = as_table(log_of(one_machine(), 500))
     middle = table["Start"] + (table["End"] - table["Start"]) / 2

@@ -298,6 +298,14 @@ def test_a_last_full_stop_or_full_width_letters_make_no_new_name(read):
     assert "2 names of machines" in log.reading.assumed[-1]
 
 
+def test_midnight_is_odd_only_if_other_whole_hours_are_rarer():
+    for hours, odd in ((1, False), (24, True)):
+        starts = pd.date_range("2031-03-03", periods=480, freq=f"{hours}h")
+        table = pd.DataFrame({"Order": range(480), "Machine": "Saw", "Start": starts})
+        oddities = read_log(table.assign(Hours=0.5)).reading.oddities
+        assert any("exactly midnight" in text for text in oddities) == odd
+
+
 def test_releases_and_due_dates(read):
     log = read(
         f"{HEADER},Released,Due date",
