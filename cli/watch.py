@@ -32,7 +32,10 @@ def watch(
     plant, decisions = load(instance, encoding, plans or [], [out])
     from .. import report, validation
 
-    replay = validation.watch(plant, decisions, names=plans, **options)
+    # The page may be mailed, so it names folders only where they tell the plans apart.
+    names = [Path(plan).name for plan in plans or []]
+    names = names if len(set(names)) == len(names) else plans or []
+    replay = validation.watch(plant, decisions, names=names, **options)
     report.save_replay(replay, out)
     show(replay, json, lambda result: say(result.summary))
     note(f"Wrote {out}; open it in a browser")

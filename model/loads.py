@@ -42,7 +42,7 @@ def setup_loads(
 def setup_warning(machine: str, load: float) -> str:
     return (
         f"Set-ups would load machine {quote(machine)} at {load:.0%} under first come, first "
-        "served. It keeps up only if orders of one family go together, as with keep_family."
+        "served. It may not keep up unless orders of one family go together, as with keep_family."
     )
 
 

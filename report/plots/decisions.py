@@ -1,5 +1,6 @@
 """Plots of what-if and advice."""
 
+import math
 from collections.abc import Sequence
 from typing import Any
 
@@ -48,12 +49,18 @@ def plot_savings(result: WhatIf | Advice) -> Figure:
     title = "Saving over the plant as it stands"
     if len(rows) > MOST_ROWS:
         title += f": the {MOST_ROWS} largest of {len(rows)}"
-        rows = sorted(rows, key=lambda row: -row[1].mean if row[1] else float("inf"))[:MOST_ROWS]
+        rows = sorted(rows, key=lambda row: -row[1].mean if row[1] else math.inf)[:MOST_ROWS]
     figure, axes = row_canvas(title, [""] * len(rows), settled=result.base.settled)
     axes.set_yticks(range(len(rows)), [label(name, 48) for name, _, _ in rows])
+    # A plant near its limit can cost so much that every other saving would look like none.
+    lows = [saving.low for _, saving, _ in rows if saving]
+    modest = [low for low in lows if low >= -result.base.cost.mean]
+    floor = -2 * result.base.cost.mean if any(modest) else -math.inf
     for row, (_, saving, status) in enumerate(rows):
         text, end = STATUSES[status], 0.0
-        if saving:
+        if saving and saving.low < floor:
+            text = f"{number(saving.mean)}, off the scale"
+        elif saving:
             text, end = number(saving.mean, result.base.cost.mean), saving.high
             end = saving.low if end < 0 else end
             color = GREEN if saving.low > 0 else RED if saving.high < 0 else GREY
@@ -117,12 +124,14 @@ def plot_growth(result: Advice) -> Figure:
         axes.axvline(growth.full_at - 1, color=RED, lw=1, ls="--")
         axes.annotate(
             f"{label(growth.bottleneck, 24)} is full",
-            (growth.full_at - 1, 0),
-            (-4, 6),
+            (growth.full_at - 1, 0.5),
+            (3, 0),
             xycoords=("data", "axes fraction"),
-            ha="right",
+            rotation=90,
+            va="center",
             **_NOTE,
         )
+        axes.margins(x=0.08)
         axes.set_ylim(bottom=0)
         axes.set_xlabel("Change in demand")
         axes.xaxis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10]))
@@ -141,7 +150,7 @@ def _curve(
     axes: Axes, places: Sequence[float], values: Sequence[Estimate | None], gaps: Sequence[str]
 ) -> None:
     """A line through ``values``. A missing one gets a cross, and its word in ``gaps``."""
-    nothing = Estimate(*[float("nan")] * 3)
+    nothing = Estimate(*[math.nan] * 3)
     known = [value or nothing for value in values]
     means = [value.mean for value in known]
     axes.errorbar(places, means, whiskers(known), fmt="o-", color=BLUE, ms=4, capsize=3)

@@ -1,5 +1,13 @@
 // One plan's floor: suppliers, the cells with their queues and machines, holds, and customers.
-const ROW = 22, DOT = 13, SIDE = 100, GAP = 56, NAME = 84, MOST_SERVERS = 4;
+const ROW = 22, DOT = 13, SIDE = 100, GAP = 56, MOST_SERVERS = 4;
+const poolOf = (servers) => (servers > MOST_SERVERS ? `×${servers} ` : "");
+
+// Where each stage is drawn: at its own server if all of those are shown, or else in turn.
+function slotsOf(stages, room) {
+  const own = stages.every((stage) => stage.server < room);
+  const sorted = [...stages].sort((a, b) => (a.server ?? a.end) - (b.server ?? b.end));
+  return new Map(sorted.map((stage, rank) => [stage, own ? stage.server : rank]));
+}
 
 class Floor {
   constructor(parent, plan, width, choose) {
@@ -25,6 +33,12 @@ class Floor {
     });
   }
 
+  widthOf(text) {
+    const node = svg(this.root, "text", {}, text.replaceAll(" ", "\u00a0")), width = node.getComputedTextLength();
+    node.remove();
+    return width;
+  }
+
   drawPlace(name, x, y, width, height) {
     svg(this.root, "rect", { class: "place", x, y, width, height, rx: 5 });
     label(this.root, name, width - 10, { class: "heading", x: x + 5, y: y + 14 });
@@ -39,32 +53,35 @@ class Floor {
     const longest = Math.max(8, Math.ceil(data.machines.length / count));
     const bottoms = new Array(count).fill(1);
     this.machines = [];
+    // Names get the room that they need, and in a wide box more, so that the machines stand mid-way.
+    const needed = Math.max(56, ...data.machines.map(({ name, servers }) => this.widthOf(name) + this.widthOf(poolOf(servers)))) + 8;
+    const nameWidth = Math.min(Math.max(needed, width - 700), 0.42 * width);
     for (const cell of this.plan.cells) {
       for (let first = 0; first < cell.machines.length; first += longest) {
         const machines = cell.machines.slice(first, first + longest);
         const column = bottoms.indexOf(Math.min(...bottoms));
         const x = left + column * (width + 8), y = bottoms[column], height = 22 + ROW * machines.length;
         this.drawPlace(cell.name, x, y, width, height);
-        machines.forEach((machine, row) => this.drawMachine(machine, x, y + 30 + ROW * row, width));
+        machines.forEach((machine, row) => this.drawMachine(machine, x, y + 30 + ROW * row, width, nameWidth));
         bottoms[column] += height + 6;
       }
     }
     return Math.max(...bottoms) - 6;
   }
 
-  drawMachine(machine, x, y, width) {
+  drawMachine(machine, x, y, width, nameWidth) {
     const { name, servers } = data.machines[machine];
     const group = svg(this.root, "g", { "data-machine": machine });
-    const nameWidth = width > 400 ? 1.6 * NAME : width > 260 ? NAME : 0.7 * NAME;
-    const shown = Math.min(servers, MOST_SERVERS), first = x + width - nameWidth - 17 * shown - 6;
-    for (let server = 0; server < shown; server++) {
-      svg(group, "rect", { class: "server", x: first + 17 * server, y: y - 8, width: 16, height: 16, rx: 3 });
-    }
-    label(group, servers > shown ? `${name} ×${servers}` : name, nameWidth - 6, { x: x + width - nameWidth - 2, y: y + 1 });
-    const state = svg(group, "text", { class: "state", x: x + width - nameWidth - 2, y: y + 10 });
+    const shown = Math.min(servers, MOST_SERVERS), start = x + width - nameWidth - 2, first = start - 17 * shown - 4;
+    const boxes = Array.from({ length: shown }, (_, server) =>
+      svg(group, "rect", { class: "server", x: first + 17 * server, y: y - 8, width: 16, height: 16, rx: 3 }));
+    const indent = this.widthOf(poolOf(servers));
+    label(group, name, nameWidth - indent - 2, { x: start + indent, y: y + 1 });
+    if (indent) svg(group, "text", { class: "pool", x: start, y: y + 1 }, poolOf(servers));
+    const state = svg(group, "text", { class: "state", x: start, y: y + 10 });
     const more = svg(group, "text", { class: "state", x: x + 3, y: y + 3 });
     const queue = { x: first - 10, y, room: Math.max(1, Math.floor((first - x - 26) / DOT)), step: -DOT, more };
-    this.machines[machine] = { group, state, queue, servers: { x: first + 8, y, room: shown, step: 17 } };
+    this.machines[machine] = { group, boxes, state, queue, servers: { x: first + 8, y, room: shown, step: 17 } };
   }
 
   // Where there are too many suppliers for a box each, they share one.
@@ -108,12 +125,11 @@ class Floor {
   }
 
   lineUp(place, waiting) {
-    waiting.sort((a, b) => (a.stage.server ?? a.stage.end) - (b.stage.server ?? b.stage.end));
-    const ownSlots = waiting.every(({ stage }) => stage.server < place.room);
-    waiting.forEach(({ dot, stage }, rank) => {
-      if (rank >= place.room) dot.style.display = "none";
-      else this.put(dot, place.x + place.step * (ownSlots ? stage.server : rank), place.y);
-    });
+    const slots = slotsOf(waiting.map(({ stage }) => stage), place.room);
+    for (const { dot, stage } of waiting) {
+      if (slots.get(stage) >= place.room) dot.style.display = "none";
+      else this.put(dot, place.x + place.step * slots.get(stage), place.y);
+    }
     if (place.more && waiting.length > place.room) place.more.textContent = `+${waiting.length - place.room}`;
   }
 
@@ -136,14 +152,18 @@ class Floor {
     return [from.x + done * (to.x - from.x), from.y + done * (to.y - from.y)];
   }
 
-  showState({ group, state }, machine, active, time) {
-    const here = active.map(({ stage }) => stage).filter((stage) => stage.machine === machine);
-    let name = "";
-    if (within(closedSpans(machine), time)) name = "closed";
-    else if (here.some((stage) => stage.repair && within([stage.repair], time))) name = "broken";
-    else if (here.some((stage) => stage.kind === "setup")) name = "setting-up";
-    group.setAttribute("class", name);
-    state.textContent = name.replace("-", " ");
+  showState({ group, boxes, state }, machine, active, time) {
+    const here = active.map(({ stage }) => stage).filter((stage) => stage.machine === machine && stage.server !== undefined);
+    const closed = within(closedSpans(machine), time);
+    const stateOf = (stage) => (stage.repair && within([stage.repair], time) ? "repair" : stage.kind);
+    group.classList.toggle("closed", closed);
+    for (const box of boxes) box.setAttribute("class", "server");
+    for (const [stage, slot] of slotsOf(here, boxes.length)) boxes[slot]?.classList.add(stateOf(stage));
+    const words = Object.entries({ repair: "broken", setup: "setting up" }).flatMap(([kind, word]) => {
+      const count = here.filter((stage) => stateOf(stage) === kind).length;
+      return count ? [data.machines[machine].servers > 1 ? `${count} ${word}` : word] : [];
+    });
+    state.textContent = closed ? "closed" : words[0] ?? "";
   }
 
   put(dot, x, y) {

@@ -3,8 +3,10 @@ class Gantt {
   constructor(parent, plan, width, choose) {
     this.left = 96;
     this.width = width - this.left;
-    // About forty orders are placed in the time that it shows.
-    this.span = (data.end - data.start) * Math.min(1, (40 * this.width) / 1000 / data.placed);
+    // A thousand pixels show forty orders being placed, or thirty operations in a row if that is longer.
+    const whole = data.end - data.start, work = data.plans[0].stages.flat().filter((stage) => stage.kind === "work");
+    const usual = work.map((stage) => stage.end - stage.start).sort((a, b) => a - b)[work.length >> 1] ?? 0;
+    this.span = Math.min(whole, (Math.max((40 * whole) / data.placed, 30 * usual) * this.width) / 1000);
     this.root = svg(parent, "svg", { class: "gantt", role: "img", "aria-label": "Gantt chart" });
     this.scroller = svg(this.root, "svg", { x: this.left, y: 0, width: this.width });
     this.bars = data.orders.map(() => []);

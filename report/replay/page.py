@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 from ...model import Instance, Plan
 from ...model.internal import full_choices, holds_of, machines_by_cell, seconds_in
 from ...runtime.output import PathLike, atomic
-from ..notation import dispatch_words
+from ..notation import dispatch_words, time_unit
 
 if TYPE_CHECKING:
     from ...validation import Replay
@@ -54,7 +54,7 @@ def _data(replay: "Replay") -> dict[str, Any]:
         "start": replay.start,
         "end": replay.end,
         "placed": max(1, sum(order.placed >= replay.start for order in replay.orders)),
-        "unit": instance.time_unit or "time units",
+        "unit": time_unit(instance),
         "weekly": bool(instance.calendars),
         "secondsPerUnit": seconds_in(instance.time_unit),
         "holds": any(map(holds_of, instance.parts)),

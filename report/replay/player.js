@@ -23,7 +23,7 @@ const deliveryOf = (plan, order) => plan.delivered[order];
 
 function show(time) {
   now = Math.max(data.start, Math.min(time, data.end));
-  const text = data.weekly ? clock(now) : `${clock(now)} ${data.unit}`;
+  const text = data.weekly ? clock(now) : `Time ${clock(now)} (${data.unit})`;
   byId("time").value = now;
   byId("time").setAttribute("aria-valuetext", text);
   byId("clock").textContent = text;

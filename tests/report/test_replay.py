@@ -129,7 +129,8 @@ def test_the_controls_and_an_orders_story(workshop, probe):
         press(" "); found.playing = $("#play").textContent;
         $("#play").click(); found.paused = $("#play").textContent;
         seek({sum(broken.repair) / 2});
-        found.broken = $$(".broken title", $(".floor")).map(title => title.textContent);
+        found.broken = $$(".server.repair", $(".floor"))
+            .map(box => $("title", box.parentNode).textContent);
         $('.order[data-order="{row}"]').dispatchEvent(new MouseEvent("click"));
         found.rows = $$("#stories table").map(table => table.rows.length - 1);
         found.current = $("#stories .current").cells[1].textContent;
@@ -147,6 +148,16 @@ def test_the_controls_and_an_orders_story(workshop, probe):
         "current": "Worked on at Milling, with a breakdown",
         "marked": [True, True],
     }
+
+
+def test_one_server_of_a_pool_breaks_and_not_the_others(probe):
+    pool = {"servers": 3, "breakdowns": {"uptime": 20, "repair": 1}}
+    replay = watch(plant(part("A", 2, [("M", 1)]), machines={"M": pool}), warmup=0, orders=60)
+    broken = next(s for order in replay.orders for s in order.stages[0] if s.repair)
+    script = f"""seek({sum(broken.repair) / 2});
+        return [$$(".server").map(box => box.matches(".repair")),
+            $("[data-machine] .state").textContent];"""
+    assert probe(replay, script) == [[server == broken.server for server in range(3)], "1 broken"]
 
 
 def test_names_stay_text_at_thirty_machines(probe):

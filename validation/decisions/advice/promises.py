@@ -140,8 +140,8 @@ class PromiseSearch(Replicator):
         more = 1.2 * (widest / self._reach) ** 2 if widest > self._reach else 1
         return min(math.ceil(count * more), _MOST_COUNT)
 
-    def _quantile(self, lead_times: Floats, more: float = 0) -> float:
-        return float(np.quantile(lead_times, self._service + more, method="higher"))
+    def _quantile(self, lead_times: Floats) -> float:
+        return float(np.quantile(lead_times, self._service, method="higher"))
 
     def _rounded(self, lead_times: Floats) -> float:
         """The quantile, rounded up to as few digits as leave it and its share about the same."""

@@ -115,11 +115,12 @@ def scenario_of(name: str, instance: Instance, outcome: Outcome) -> Scenario:
     if outcome.refusal:
         return made(status="unmeasured", note=as_sentence(outcome.refusal))
     machine, load = max(fcfs_loads(instance).items(), key=lambda item: item[1])
-    setups = load > instance.loads()[machine]
+    busy = f"{load:.1%}"
+    if load > instance.loads()[machine]:
+        busy = f"about {load:.0%} with the set-ups of first come, first served"
     note = (
         "Its queues keep growing, or swing too slowly to measure. The busiest machine is "
-        f"{quote(machine)}, at {load:.1%}"
-        f"{' with the set-ups of first come, first served' if setups else ''}."
+        f"{quote(machine)}, at {busy}."
     )
     return made(status="unsettled", note=note)
 
