@@ -1,31 +1,25 @@
 """A release's files still open, and programs written against it still work.
 
-Each folder here was written by the release that it is named for (see support/surface.py). Nothing
-in one may be changed to make a test pass.
+Each folder here was written by the release that it is named for (see support/surface.py), and holds
+what that added. Nothing in one may be changed to make a test pass.
 """
 
-import json
 import runpy
 import sys
-from pathlib import Path
 
 import pytest
 import surface
+from surface import RELEASES, pinned
 
 from cellchain.analytic import evaluate
 from cellchain.model import load_instance, load_plan, save_instance, save_plan
 
-RELEASES = sorted(Path(__file__).parent.glob("[0-9]*"))
 FORMS = [".json", ".xlsx", ""]
 
 
 @pytest.fixture(params=RELEASES, ids=lambda folder: folder.name)
 def release(request):
     return request.param
-
-
-def pinned(release, name):
-    return json.loads((release / f"{name}.json").read_bytes())
 
 
 def breaks(before, now):
@@ -67,9 +61,11 @@ def test_names_arguments_and_defaults_are_only_added_to(release, kind):
 
 
 @pytest.mark.parametrize("command", surface.COMMANDS)
-def test_json_keys_files_and_columns_are_only_added_to(release, command):
-    now = surface.outputs(surface.COMMANDS[command], release)
-    assert [key for key in pinned(release, "outputs")[command] if key not in now] == []
+def test_json_keys_files_and_columns_are_only_added_to(command):
+    now = surface.outputs(surface.COMMANDS[command], RELEASES[-1])
+    promised = surface.promised_outputs(command, RELEASES)
+    assert promised
+    assert sorted(promised - set(now)) == []
 
 
 @pytest.mark.parametrize("form", FORMS)
@@ -93,6 +89,13 @@ def test_what_the_release_could_hold_is_still_written_in_its_format(release, tmp
     save_plan(load_plan(release / "plan.xlsx"), tmp_path / "plan.json")
     for name in ("instance", "plan"):
         assert pinned(tmp_path, name) == pinned(release, name)
+
+
+@pytest.mark.parametrize("release", RELEASES[1:], ids=lambda folder: folder.name)
+def test_what_a_copy_of_a_lesson_imports_is_still_there(release):
+    """The first release has its lessons themselves, which the next test runs."""
+    names = pinned(release, "lesson-imports")
+    assert list(breaks(names, surface.imported(names))) == []
 
 
 @pytest.mark.parametrize(

@@ -1,10 +1,13 @@
 """What programs can see of the installed cellchain: names, arguments, flags, scripts and keys.
 
-To pin a release, install it and run ``python surface.py FOLDER``. That saves its files and its
-surface in FOLDER, and tests/release holds every later version to them.
+To pin a release, make tests/release/VERSION with an instance.json and a plan.json that use every
+new field, on a plant where a dispatching rule clearly pays. Then install that version, and run
+``python tests/support/surface.py tests/release/VERSION``. That saves its files there, and what it
+adds to the releases before it. Later versions are held to all of them.
 """
 
 import argparse
+import ast
 import csv
 import inspect
 import io
@@ -12,32 +15,51 @@ import json
 import sys
 import tempfile
 from collections.abc import Mapping
-from contextlib import chdir, redirect_stdout, suppress
+from contextlib import chdir, redirect_stdout
 from importlib import import_module
 from pathlib import Path
+from pkgutil import resolve_name
 from unittest import mock
 
 import openpyxl
 from typer.main import get_command
 
 from cellchain import experiments
+from cellchain.analytic import evaluate
 from cellchain.cli import main
 from cellchain.cli.commands import app
+from cellchain.model import load_instance, load_plan, save_instance, save_plan
 
 LAYERS = ["model", "analytic", "optimize", "simulation", "logs", "validation", "report", "cli"]
 REQUIRED = "required"
-NAMES = {"A", "B", "C", "007", "Mill", "=Saw"}  # the parts and machines of the pinned instance
-SHORT = "--orders 2000 --warmup 500 --budget 2000000 --workers 1"
+RELEASES = sorted(
+    (Path(__file__).resolve().parents[1] / "release").glob("[0-9]*"),
+    key=lambda folder: [int(number) for number in folder.name.split(".")],
+)
+# Classes of which the manual promises only these attributes.
+PARTLY_PUBLIC = {"logs.EventLog": ["machines", "parts", "reading", "to_frame"]}
+WORKSHOP = load_instance("example:workshop")
+# The parts and machines of the pinned instances, and of the packaged log.
+NAMES = {"A", "B", "C", "007", "Mill", "=Saw"}
+NAMES |= {each.name for each in (*WORKSHOP.parts, *WORKSHOP.machines)}
+SHORT = "--orders 2016 --warmup 504 --budget 2000000 --workers 1"
+BOTH = "{0}/instance.json {0}/plan.json"
+# They are run on the newest release's files.
 COMMANDS = {
-    "check": "check {0}/instance.json",
-    "evaluate paper": "evaluate {0}/instance.json {0}/plan.json",
-    "evaluate refined": "evaluate {0}/instance.json {0}/plan.json --model refined",
+    "check": "check {0}/instance.xlsx",
+    "evaluate paper": f"evaluate {BOTH}",
+    "evaluate refined": f"evaluate {BOTH} --model refined",
     "optimize": "optimize {0}/instance.json",
-    "simulate": f"simulate {{0}}/instance.json {{0}}/plan.json {SHORT} --trace trace.csv",
-    "validate": f"validate {{0}}/instance.json {{0}}/plan.json {SHORT} --out .",
-    "compare": f"compare {{0}}/instance.json {{0}}/plan.json {{0}}/results.xlsx {SHORT} --out .",
-    "run": f"run {{0}}/instance.json {SHORT} --out .",
+    "simulate": f"simulate {BOTH} {SHORT} --trace trace.csv",
+    "validate": f"validate {BOTH} {SHORT} --out .",
+    "compare": f"compare {BOTH} {{0}}/results.xlsx {SHORT} --out .",
+    "run": f"run {{0}}/instance.json --current {{0}}/plan.json {SHORT} --out .",
     "run paper": f"run {{0}}/instance.json {SHORT} --model paper",
+    "what-if": f"what-if {BOTH} --try machines.Mill.servers=3,4 {SHORT} --replications 4 --out .",
+    "advise": f"advise {BOTH} {SHORT} --replications 4 --out .",
+    "watch": f"watch {BOTH} --orders 20",
+    "fit": "fit example:workshop-log",
+    "backtest": "backtest example:workshop example:workshop-log --replications 10 --out .",
     "experiment": "experiment",
 }
 
@@ -68,21 +90,43 @@ def members(kind):
 def python():
     found = {}
     for layer in LAYERS:
-        with suppress(ModuleNotFoundError):
-            module = import_module(f"cellchain.{layer}")
-            for name in getattr(module, "__all__", ()):
-                thing, path = getattr(module, name), f"{layer}.{name}"
-                is_error = isinstance(thing, type) and issubclass(thing, Exception)
-                found[path] = {} if is_error else arguments(thing)
-                if isinstance(thing, type):  # a record refuses unknown keys
-                    found[path].pop("**", None)
-                for member in members(thing) if isinstance(thing, type) else ():
-                    value = getattr(thing, member, None)
-                    is_method = (
-                        callable(value) and inspect.isroutine(value) and member not in found[path]
-                    )
+        module = import_module(f"cellchain.{layer}")
+        for name in module.__all__:
+            thing, path = getattr(module, name), f"{layer}.{name}"
+            if not isinstance(thing, type):
+                found[path] = arguments(thing)
+                continue
+            is_built = path not in PARTLY_PUBLIC and not issubclass(thing, Exception)
+            found[path] = arguments(thing) if is_built else {}
+            found[path].pop("**", None)  # a record refuses unknown keys
+            for member in members(thing):
+                value = getattr(thing, member, None)
+                is_method = inspect.isroutine(value) and callable(value)
+                if member in PARTLY_PUBLIC.get(path, [member]):
+                    is_method = is_method and member not in found[path]
                     found[f"{path}.{member}"] = arguments(value) if is_method else {}
     return found
+
+
+def lesson_imports():
+    """The private names that the lessons import, and so do their users' copies."""
+    public = {f"cellchain.{layer}" for layer in LAYERS}
+    return sorted(
+        {
+            f"{node.module}:{alias.name}"
+            for path in Path(experiments.__file__).parent.glob("lesson_*.py")
+            for node in ast.parse(path.read_bytes()).body
+            if isinstance(node, ast.ImportFrom)
+            and node.module.startswith("cellchain")
+            and node.module not in public
+            for alias in node.names
+        }
+    )
+
+
+def imported(names):
+    things = {name: resolve_name(name) for name in names}
+    return {name: arguments(thing) if callable(thing) else {} for name, thing in things.items()}
 
 
 def flags():
@@ -168,11 +212,22 @@ def outputs(line, folder):
     return sorted(found)
 
 
+def pinned(release, name):
+    return json.loads((release / f"{name}.json").read_bytes())
+
+
+def is_named(key):
+    """Whether a list has entries, such as warnings, depends on the sample and is no promise."""
+    return not key.endswith("[]")
+
+
+def promised_outputs(command, releases):
+    found = (key for release in releases for key in pinned(release, "outputs").get(command, ()))
+    return set(filter(is_named, found))
+
+
 def pin(folder):
     """``folder`` holds an instance.json and a plan.json, which are written anew in every form."""
-    from cellchain.analytic import evaluate
-    from cellchain.model import load_instance, load_plan, save_instance, save_plan
-
     instance, plan = load_instance(folder / "instance.json"), load_plan(folder / "plan.json")
     for suffix in (".json", ".xlsx", ""):
         save_instance(instance, folder / f"instance{suffix}")
@@ -181,13 +236,21 @@ def pin(folder):
         call(COMMANDS["run"], folder)
         (folder / "results.xlsx").write_bytes(Path("results.xlsx").read_bytes())
         (folder / "results-plan.json").write_bytes(Path("plan.json").read_bytes())
-    surface = {"python": python(), "flags": flags(), "scripts": scripts()}
-    surface["outputs"] = {}
+
+    earlier = RELEASES[: RELEASES.index(folder)]
+    surface = {
+        "costs": {m: evaluate(instance, plan, model=m).cost for m in ("paper", "printed")},
+        "lesson-imports": imported(lesson_imports()),
+        "outputs": {},
+    }
+    for kind, now in {"python": python(), "flags": flags(), "scripts": scripts()}.items():
+        known = {key: entry for release in earlier for key, entry in pinned(release, kind).items()}
+        surface[kind] = {key: entry for key, entry in now.items() if entry != known.get(key)}
     for name, line in COMMANDS.items():
         found = outputs(line, folder)
         implied = {key.partition(": ")[0] for key in found if ": " in key}
-        surface["outputs"][name] = [key for key in found if key not in implied]
-    surface["costs"] = {m: evaluate(instance, plan, model=m).cost for m in ("paper", "printed")}
+        new = {*found} - implied - promised_outputs(name, earlier)
+        surface["outputs"][name] = sorted(filter(is_named, new))
     for name, entries in surface.items():
         lines = [f"{json.dumps(key)}: {json.dumps(entry)}" for key, entry in entries.items()]
         text = (
