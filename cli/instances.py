@@ -11,7 +11,7 @@ from .console import note, print_json, say
 
 def check(
     instance: flags.InstanceName,
-    plan: Annotated[str | None, Argument(metavar="[PLAN]", help="A plan to check too.")] = None,
+    plan: Annotated[str | None, Argument(metavar="PLAN", help="A plan to check too.")] = None,
     encoding: flags.Encoding = None,
     json: flags.Json = False,
 ) -> None:

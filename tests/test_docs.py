@@ -7,7 +7,7 @@ from importlib import import_module
 from pathlib import Path
 
 import pytest
-from surface import parser_of
+from surface import flags, parser_of
 
 from cellchain.cli import main
 
@@ -44,12 +44,12 @@ def cellchain(*arguments):
     assert not stop.value.code, arguments
 
 
-def experiment(name, *flags):
+def experiment(name, *given):
     """Run the quick form. Without flags tests/experiments does, and a benchmark needs its data."""
-    parser_of(name).parse_args(flags)
-    if flags and not name.startswith("benchmark"):
-        smaller = [word for flag in flags if flag in SIZES for word in (flag, "1")]
-        cellchain("experiment", name, *flags, *smaller, "--quick")
+    parser_of(name).parse_args(given)
+    if given and not name.startswith("benchmark"):
+        smaller = [word for flag in given if flag in SIZES for word in (flag, "1")]
+        cellchain("experiment", name, *given, *smaller, "--quick")
 
 
 @pytest.mark.parametrize(
@@ -94,6 +94,12 @@ def test_the_links_lead_somewhere(page):
 def test_the_readme_lists_every_page():
     readme = PAGES[0].read_text(encoding="utf-8")
     assert [page.name for page in PAGES[1:] if f"(docs/{page.name})" not in readme] == []
+
+
+def test_every_flag_is_documented():
+    manual = "".join((ROOT / "docs" / n).read_text("utf-8") for n in ("commands.md", "your-log.md"))
+    taken = {flag for command in flags().values() for flag in command if flag.startswith("--")}
+    assert taken - set(re.findall(r"--[a-z-]+", manual)) == set()
 
 
 @pytest.mark.parametrize(

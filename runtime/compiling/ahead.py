@@ -27,10 +27,10 @@ def compiling_ahead(rehearsals: Sequence[Callable[[], None]]) -> Iterator[None]:
             count = min(cores() - 1, len(rehearsals))
             with interrupts.postponed(), suppress(ChildDied):
                 for first in range(count):
-                    helper = Child()
-                    stack.callback(helper.close)
+                    child = Child()
+                    stack.callback(child.close)
                     for rehearsal in rehearsals[first::count]:
-                        helper.send(call_of(rehearsal))
+                        child.send(call_of(rehearsal))
 
         stack.callback(_on_miss.reset, _on_miss.set(start))
         yield
