@@ -1,5 +1,6 @@
 """The columns that matter of a file or a frame, as text."""
 
+import codecs
 import gzip
 import os
 import zlib
@@ -81,8 +82,11 @@ def table_of_file(path: Path, named: Mapping[str, str], encoding: str | None) ->
         with path.open("rb") as raw:
             packed = raw.peek(2).startswith(b"\x1f\x8b")
             file = gzip.GzipFile(fileobj=raw) if packed else raw
-            if file.peek(64).lstrip(b"\xef\xbb\xbf\xff\xfe\0 \t\r\n").startswith(b"<"):
-                return _of_xes(_Capped(file), named)
+            head = file.peek(64)
+            if head.lstrip(b"\xef\xbb\xbf\xff\xfe\0 \t\r\n").startswith(b"<"):
+                # An editor that saves as UTF-16 leaves the old declaration as it was.
+                wide = head.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+                return _of_xes(_Capped(file), named, "UTF-16" if wide else encoding)
     except (gzip.BadGzipFile, zlib.error, EOFError):
         raise InputError("is a damaged gzip file") from None
     except OSError as error:
@@ -113,11 +117,11 @@ class _Capped:
             yield chunk
 
 
-def _of_xes(file: _Capped, named: Mapping[str, str]) -> Table:
+def _of_xes(file: _Capped, named: Mapping[str, str], encoding: str | None) -> Table:
     keys: dict[str, bool] = {}
     columns: dict[str, list[str]] = {}
     hashes, count = [], 0
-    for event, digest in xes_events(file, lambda key: is_wanted(key, named), keys):
+    for event, digest in xes_events(file, lambda key: is_wanted(key, named), keys, encoding):
         hashes.append(digest)
         for key in event.keys() - columns.keys():
             columns[key] = [""] * count

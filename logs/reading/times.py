@@ -5,6 +5,7 @@ once, and the digits of all its texts are then read together.
 """
 
 import re
+import unicodedata
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
@@ -57,7 +58,6 @@ _PATTERNS = [
     )
     for date in _DATES
 ]
-_SPACES = re.compile(r"[\xa0\u2009\u202f\t]")
 ORDERS = ("dmy", "mdy", "ymd")
 
 
@@ -94,6 +94,8 @@ class Stamps:
 def stamps_of(texts: Sequence[str]) -> Stamps:
     """Read each text as a date with or without a time of day, or as a number."""
     count = len(texts)
+    # Full-width digits and narrow spaces become plain ones.
+    texts = [text if text.isascii() else unicodedata.normalize("NFKC", text) for text in texts]
     fields, unsure = np.zeros((3, count), np.int64), np.zeros(count, bool)
     seconds, east, numbers = np.full((3, count), np.nan)
     shaped = [text.translate(_ZEROS) if len(text) <= _LONGEST else "" for text in texts]
@@ -122,7 +124,7 @@ def stamps_of(texts: Sequence[str]) -> Stamps:
 
 
 def _match(shape: str) -> re.Match[str] | None:
-    plain = _SPACES.sub(" ", shape)
+    plain = shape.replace("\t", " ")
     return next(filter(None, (pattern.fullmatch(plain) for pattern in _PATTERNS)), None)
 
 

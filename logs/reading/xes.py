@@ -11,7 +11,7 @@ class _Events:
 
     def __init__(self, wanted: Callable[[str], bool], keys: dict[str, bool]) -> None:
         self.done: list[tuple[dict[str, str], int]] = []
-        self.keys = keys
+        self._keys = keys
         self._wanted = wanted
         self._path: list[str] = []
         self._trace: dict[str, str] = {}
@@ -26,13 +26,13 @@ class _Events:
         if tag == "trace":
             self._traces += 1
             self._trace = {"case:concept:name": f"trace {self._traces}"}
-            self.keys["case:concept:name"] = True
+            self._keys["case:concept:name"] = True
         elif tag == "event":
             self._events.append({})
         elif inside in ("trace", "event") and "key" in attributes:
             key = attributes["key"] if inside == "event" else f"case:{attributes['key']}"
-            if key not in self.keys:
-                self.keys[key] = self._wanted(key)
+            if key not in self._keys:
+                self._keys[key] = self._wanted(key)
             owner = self._events[-1] if inside == "event" else self._trace
             owner[key] = attributes.get("value", "").strip()
 
@@ -40,7 +40,7 @@ class _Events:
         # A trace's attributes may follow its events.
         if self._path.pop() in ("trace", "log"):
             for event in (self._trace | own for own in self._events):
-                wanted = {key: value for key, value in event.items() if self.keys[key]}
+                wanted = {key: value for key, value in event.items() if self._keys[key]}
                 self.done.append((wanted, hash(frozenset(event.items()))))
             self._trace, self._events = {}, []
 
@@ -50,11 +50,14 @@ def _refuse_doctype(*_: object) -> None:
 
 
 def xes_events(
-    chunks: Iterable[bytes], wanted: Callable[[str], bool], keys: dict[str, bool]
+    chunks: Iterable[bytes],
+    wanted: Callable[[str], bool],
+    keys: dict[str, bool],
+    encoding: str | None,
 ) -> Iterator[tuple[dict[str, str], int]]:
     """The ``wanted`` attributes of each event, and a hash of all. ``keys`` gets every key."""
     events = _Events(wanted, keys)
-    parser = expat.ParserCreate()
+    parser = expat.ParserCreate(encoding)
     parser.StartElementHandler, parser.EndElementHandler = events.start, events.end
     parser.StartDoctypeDeclHandler = _refuse_doctype
     try:

@@ -87,6 +87,11 @@ def test_the_ordinary_spellings_of_dates(read, spelling):
     assert understood(read(HEADER, *lines(spelling))) == EXPECTED
 
 
+def test_digits_may_be_full_width(read):
+    wide = {digit: digit + 0xFEE0 for digit in b"0123456789"}
+    assert understood(read(HEADER, *(line.translate(wide) for line in lines()))) == EXPECTED
+
+
 def test_ambiguous_dates_are_asked_about(read):
     rows = (HEADER, *lines("%d/%m/%Y %H:%M")[:2])
     with pytest.raises(InputError, match=r"ambiguous .*'04/03/2031 13:05'.*--dates dmy"):
@@ -237,6 +242,10 @@ def test_xes(tmp_path, pack):
     path = tmp_path / "log.xes"
     path.write_bytes(pack(f"{text}</log>".encode()))
     assert understood(read_log(path)) == EXPECTED
+    other = f"{text}</log>".replace("?>", ' encoding="UTF-8"?>').replace("Saw", "Säge")
+    for encoding, given in (("utf-16", None), ("cp1252", "cp1252")):
+        path.write_bytes(pack(other.encode(encoding)))
+        assert read_log(path, encoding=given).machines == ("Drill", "Säge")
     path.write_bytes(pack(text.encode())[:-9])
     with pytest.raises(InputError, match=r"not valid XES|damaged gzip"):
         read_log(path)

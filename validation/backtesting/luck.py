@@ -13,6 +13,8 @@ from ...model import Instance
 from ...model.internal import fcfs_loads, mean_of, open_shares, visits_of
 from ...runtime.arrays import Floats
 
+# With less, as where holds make the noise, there is little to gain and the slope is a guess.
+_LEAST_CORRELATION = 0.5
 # An hour of this queueing adds about an hour of flow time. A slope far above that is noise.
 _STEEPEST = 2
 # What is far past all simulated logs is no luck, and the line does not hold there.
@@ -54,7 +56,9 @@ def adjusted(flows: Floats, queued: Floats, simulated: Floats) -> Floats:
     ``simulated`` has the mean flow time and the queueing of each simulated log, in two columns.
     """
     flow, queue = simulated[np.isfinite(simulated[:, 0])].T
-    luck = queue - queue.mean()
-    slope = np.clip(luck @ (flow - flow.mean()) / max(luck @ luck, 1e-300), 0, _STEEPEST)
+    luck, noise = queue - queue.mean(), flow - flow.mean()
+    if luck @ noise <= _LEAST_CORRELATION * np.sqrt((luck @ luck) * (noise @ noise)):
+        return flows
+    slope = min(luck @ noise / (luck @ luck), _STEEPEST)
     added = slope * (np.minimum(queued, _FARTHEST * queue.max()) - queue.mean())
-    return np.asarray(flows / np.maximum(1 + added / max(flow.mean(), 1e-300), 0.1))
+    return np.asarray(flows / np.maximum(1 + added / flow.mean(), 0.1))
