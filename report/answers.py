@@ -33,6 +33,9 @@ class Answer:
 
 def answers_of(study: Study) -> list[Answer]:
     """The plan with fixed priorities and the one with a rule, as far as they are recommended."""
+    # Every command imports this module.
+    from ..validation.internal import NONE_CHEAPER, kept_baseline
+
     instance, simulated = study.validation.instance, study.validation.simulated
     today = study.baselines.get("current", study.baselines.get("fcfs"))
     name = "today's plan" if "current" in study.baselines else fcfs_name(instance)
@@ -46,9 +49,14 @@ def answers_of(study: Study) -> list[Answer]:
     if study.recommended:
         unimproved = f"Real cost of the {study.model} model's plan"
         title = "Best fixed priorities" if study.selection else unimproved
-        savings = " ".join(over_today(today.saving if today else None, simulated.cost))
+        saved = over_today(today.saving if today else None, simulated.cost)
+        if study.selection and (kept := kept_baseline(study.plan, study.baselines)):
+            if study.baselines[kept] is today:
+                saved = [f"It is {name}: {NONE_CHEAPER}."]
+            else:
+                saved.append(f"It is {fcfs_name(instance)}: {NONE_CHEAPER}.")
         how = how_to_follow(instance, study.plan)
-        answers.append(Answer(title, PLAN, study.plan, simulated, savings, how))
+        answers.append(Answer(title, PLAN, study.plan, simulated, " ".join(saved), how))
     if second := study.dispatch:
         plan, cost = second.plan, second.simulated.cost
         saved = over_today(second.saving_over_today, cost)

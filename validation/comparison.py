@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 # A smaller difference, as a share of the cost, may be the clock's rounding.
-_ROUNDING = 1e-8
+ROUNDING = 1e-8
 
 
 @dataclass(frozen=True)
@@ -135,7 +135,7 @@ def extra_costs(plan: int, differences: Sequence[Difference]) -> dict[int, Estim
 def _best(differences: Sequence[Difference], simulated: Sequence[Simulation]) -> int | None:
     best = min(range(len(simulated)), key=lambda index: simulated[index].cost.mean)
     least = min(extra.low for extra in extra_costs(best, differences).values())
-    clear = least > _ROUNDING * simulated[best].cost.mean
+    clear = least > ROUNDING * simulated[best].cost.mean
     return best if clear and simulated[best].settled else None
 
 

@@ -10,3 +10,4 @@ from .decisions.scenarios.result import with_base
 from .decisions.search.effort import Effort
 from .decisions.search.pricing import Transport
 from .decisions.search.trials import Trials
+from .decisions.summary import NONE_CHEAPER, kept_baseline

@@ -1,6 +1,7 @@
 """What `run` says, and what it leaves in its folder."""
 
 import json
+import signal
 from pathlib import Path
 
 import pytest
@@ -54,16 +55,26 @@ def test_many_or_hardly_any_late_orders_point_to_advise(cellchain, due, remark):
     assert f"{remark}. 'cellchain advise'" in out
 
 
-def test_a_stopped_run_keeps_its_best_plan_beside_an_earlier_result(cellchain, monkeypatch):
+def test_a_plan_that_nothing_beats_is_kept_and_called_so(cellchain):
+    save_shop()
+    out = " ".join(cellchain(f"run shop.json {SHORT} --no-dispatch").out.split())
+    assert "It is first come, first served: no other plan with fixed priorities was shown" in out
+
+
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
+def test_a_stopped_run_keeps_its_best_plan_beside_an_earlier_result(cellchain, monkeypatch, number):
     def stop(*_, **__):
-        raise KeyboardInterrupt
+        signal.raise_signal(number)
 
     Path("results").mkdir()
     Path("results/plan.json").write_text("earlier")
     line = f"run plant.json {SHORT} --no-dispatch --out results"
     with monkeypatch.context() as patch:
         patch.setattr(recommendation, "put_to_test", stop)
+        # A program that was stopped ignores Ctrl-C from then on.
+        usual = signal.getsignal(signal.SIGINT)
         stopped = cellchain(line)
+        signal.signal(signal.SIGINT, usual)
     assert stopped.status == 130
     assert "not yet validated" in stopped.err
     assert load_plan("results/plan-unvalidated.json").priority == ("A", "B")

@@ -82,17 +82,23 @@ class Stages:
         return plans | ({"current": current} if current else {})
 
     def choose(self, solution: Solution, baselines: Mapping[str, Plan]) -> tuple[Plan, Selection]:
-        """Improve the model's plan in simulation, and select among it and the ``baselines``."""
-        rivals = [self._with_fixed_priorities(plan) for plan in baselines.values()]
-        others = rivals[::-1]
+        """Improve the model's plan in simulation, and select among it and the ``baselines``.
+
+        Where nothing is shown to be cheaper, the current plan is kept, or else the "fcfs" one.
+        """
+        rivals = {name: self._with_fixed_priorities(plan) for name, plan in baselines.items()}
+        others = reversed(rivals.values())
         improved = [solution.plan]
         if self._clock.left(_PRIORITIES.time):
             trials = self._trials(solution.plan, _PRIORITIES)
             improved = improve_fixed(trials, solution.plan, others, self._keep)
-        plans = list(dict.fromkeys([*improved, *rivals]))
+        plans = list(dict.fromkeys([*improved, *rivals.values()]))
         budget, deadline = self._allowed(_SELECTION)
         samples = self._replicator.begin(plans, budget / len(plans), deadline)
-        selection = kim_nelson(self._replicator, samples, self._indifference, budget, deadline)
+        simplest = [plans.index(rivals[name]) for name in ("current", "fcfs") if name in rivals]
+        selection = kim_nelson(
+            self._replicator, samples, self._indifference, budget, deadline, simplest
+        )
         plan = plans[selection.leader or 0]
         self._keep(plan)
         return plan, selection

@@ -18,7 +18,8 @@ from ...model.internal import Result, frame, limits
 from ...runtime.arrays import Floats
 from ...runtime.natives import takes_numpy
 from ...simulation import Settings
-from ...simulation.internal import Costed, Options, Replicator, Runner, Sample, Stage
+from ...simulation.internal import DELIVERED, Costed, Options, Replicator, Runner, Sample, Stage
+from ..comparison import ROUNDING
 from ..validator import require_shares
 
 if TYPE_CHECKING:
@@ -28,6 +29,8 @@ _FIRST_STAGE = 12
 _LEAST_CONFIDENCE = 0.5
 # A first stage that doubles is looked at about this often at most, and each look may drop a plan.
 _LOOKS = 10
+# As a share of the lead time, a mean tardiness that is no reason to change a plan.
+_HARDLY_LATE = 1e-3
 _RESTS_ON_THE_UNSEEN = (
     "The selection names no best plan, since the answer hangs on what it could not see enough of."
 )
@@ -107,8 +110,12 @@ def kim_nelson(
     indifference: float,
     budget: float,
     deadline: float | None = None,
+    simplest: Sequence[int] = (),
 ) -> Selection:
-    """Run KN on samples that have no replications yet, for ``budget`` operations in all."""
+    """Run KN on samples that have no replications yet, for ``budget`` operations in all.
+
+    The first of the ``simplest`` plans that does as well as the leader is chosen in its place.
+    """
     confidence = replicator.settings.confidence
     require_confidence(confidence)
     alive = {index: sample for index, sample in enumerate(samples) if sample.settled}
@@ -146,6 +153,14 @@ def kim_nelson(
         best = leader = field.leader()
         if contest is None and leader in field.doubted():
             best, warnings = None, [_RESTS_ON_THE_UNSEEN, *field.costs[leader].missed.causes()]
+    if leader is not None:
+        # A finished procedure keeps its guarantee only if nothing but a tie overrules it.
+        margin = ROUNDING if len(alive) == 1 else indifference / 2
+        ahead = samples[leader]
+        leader = next(
+            (i for i in simplest if _as_good(samples[i], ahead, margin, confidence)), leader
+        )
+        best = best if best is None else leader
     return Selection(
         best=best,
         decided=len(alive) == 1,
@@ -155,6 +170,21 @@ def kim_nelson(
         leader=leader,
         warnings=(" ".join(warnings),) if warnings else (),
     )
+
+
+def _as_good(sample: Sample, leader: Sample, margin: float, confidence: float) -> bool:
+    """Whether nothing shows ``sample`` to be dearer than ``leader``, by the share ``margin``."""
+    if not sample.settled or not 0 < len(leader.totals) == len(sample.totals):
+        return False
+    own, other = Costed(sample), Costed(leader)
+    extra, zone = own.minus(other, confidence), margin * other.rows[0]
+    if extra.low > ROUNDING * other.rows[0] or extra.mean > zone:
+        return False
+    if not own.rows[0]:
+        # No order was late, so the cost has no size by which to judge what was missed.
+        rates = [planned.weight * planned.part.delay_cost for planned in sample.chain.planned_parts]
+        zone = _HARDLY_LATE * sample.means(DELIVERED)[0] @ rates
+    return bool(extra.mean + own.missed.cost - other.missed.cost <= zone)
 
 
 class _Field:

@@ -32,7 +32,8 @@ class Study(Result):
     Attributes
     ----------
     plan
-        The best plan found with fixed priorities. Parts may share a level.
+        The best plan found with fixed priorities. Parts may share a level. Where none is shown to
+        be cheaper, it is the current plan, or else the "fcfs" one.
     time_limit, within
         The seconds that each search and the whole study were given, if they were limited.
     recommended
@@ -167,7 +168,7 @@ def run(
         time_limit=time_limit,
         within=within,
         recommended=recommended,
-        summary=summary_of(model, simulated.cost if recommended else None, baselines, second),
+        summary=summary_of(model, plan, simulated.cost if recommended else None, baselines, second),
         validation=validations[0],
         refined_validation=validations[1] if model == "refined" else None,
         baselines=baselines,

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 
-from ...model import Estimate
+from ...model import Estimate, Plan
 from ..wording import UNSETTLED, interval
 from .savings import Baseline, Dispatching
 
@@ -12,10 +12,25 @@ _NAMES = {
     "paper": "the paper model's optimum",
     "sequential": "the sequential plan",
 }
+NONE_CHEAPER = "no other plan with fixed priorities was shown to be cheaper"
+
+
+def kept_baseline(plan: Plan, baselines: Mapping[str, Baseline]) -> str | None:
+    """Which of the "current" and the "fcfs" plan ``plan`` is, if any."""
+    for name in ("current", "fcfs"):
+        other = baselines[name].plan if name in baselines else None
+        same_levels = other and other.levels() == plan.levels()
+        if other and same_levels and other.replace(priority=plan.priority) == plan:
+            return name
+    return None
 
 
 def summary_of(
-    model: str, cost: Estimate | None, baselines: Mapping[str, Baseline], second: Dispatching | None
+    model: str,
+    plan: Plan,
+    cost: Estimate | None,
+    baselines: Mapping[str, Baseline],
+    second: Dispatching | None,
 ) -> str:
     """``cost`` is None if no plan with fixed priorities is recommended."""
     if cost is None and second is None:
@@ -25,9 +40,11 @@ def summary_of(
         found = f"The best plan found for the {model} model"
         which = "The recommended plan" if model == "refined" else found
         sentences = [f"{which} costs {interval(cost)} in simulation."]
-        sentences += [
-            _over(_NAMES[name], baselines[name], cost) for name in _NAMES if name in baselines
-        ]
+        others = [name for name in _NAMES if name in baselines]
+        if model == "refined" and (kept := kept_baseline(plan, baselines)):
+            others.remove(kept)
+            sentences.append(f"It is {_NAMES[kept]}: {NONE_CHEAPER}.")
+        sentences += [_over(_NAMES[name], baselines[name], cost) for name in others]
     if second:
         less = f", which is {interval(second.saving)} less" if second.saving else ""
         sentences.append(

@@ -62,6 +62,24 @@ def test_equal_parts_share_a_level_and_save_over_the_current_plan():
     assert (study.dispatch, study.rules, study.rules_tried) == (None, (), False)
 
 
+@pytest.mark.parametrize("current", [None, Plan(priority=["B", "A"])])
+@pytest.mark.parametrize("due", [150, 1e4])
+def test_the_simplest_plan_is_kept_where_no_order_is_late(current, due):
+    instance = shop(job("A", 0.2, 0.5, due=due), job("B", 0.2, 2, due=due))
+    study = run(instance, current=current, dispatch=False, budget=500_000, workers=1)
+    assert study.plan == (current or fcfs_plan(instance))
+    assert "no other plan with fixed priorities was shown to be cheaper" in study.summary
+
+
+def test_the_simplest_plan_is_not_kept_for_want_of_breakdowns():
+    # No run meets a repair. After one, A is late six times as long if it waits its turn.
+    parts = job("A", 0.05, 1, due=500, delay_cost=100), job("B", 0.8, 1, due=500)
+    instance = shop(*parts, breakdowns={"uptime": 1e11, "repair": 1e5})
+    study = run(instance, dispatch=False, budget=2_000_000, workers=1)
+    assert study.validation.simulated.cost.mean == 0
+    assert study.plan.priority == ("A", "B")
+
+
 def test_the_second_answer_saves_what_cobhams_formula_says():
     # One part has no priorities, but a rule can put its short variant first.
     variants = [{"share": 0.5, "steps": [{"machine": "M", "time": fixed(t)}]} for t in (0.2, 1.8)]
