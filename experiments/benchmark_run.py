@@ -9,7 +9,7 @@
                are those given and 30 generated ones.
 --part floor   The same against the fcfs plan, on 100 generated shop floors. Every fifth also
                gets its second answer.
---part within  The time that `run --within` takes on the --plants.
+--part within  The time that `run --within` takes on the --files.
 """
 
 import argparse
@@ -98,9 +98,7 @@ def quality(args: argparse.Namespace, name: str, instance: Instance) -> Row:
 
     rivals = {"fcfs": fcfs_plan(instance)}
     if args.part == "plans":
-        if args.plans and (known := args.plans / f"{name}.plan.json").exists():
-            rivals["release"] = load_plan(known, instance)
-        elif args.release:
+        if args.release:
             path = args.out / "release" / f"{name}.plan.json"
             rivals["release"] = earlier_plan(instance, args.release, path)
         if len(instance.parts) <= 4:
@@ -115,7 +113,7 @@ def quality(args: argparse.Namespace, name: str, instance: Instance) -> Row:
 
 def plants_of(args: argparse.Namespace) -> dict[str, Instance]:
     names = reference.figures(args.instances, _REFERENCE) if args.instances else {}
-    paths = [*(args.instances / f"{name}.json" for name in names), *args.plants]
+    paths = [*(args.instances / f"{name}.json" for name in names), *args.files]
     plants = {path.stem: load_instance(path) for path in paths}
     if args.part == "floor":
         plants = {
@@ -145,24 +143,20 @@ def main(argv: list[str] | None = None) -> None:
     flags = parser("benchmark_run", __doc__)
     reference.add_flag(flags)
     flags.add_argument("--part", choices=("time", "plans", "floor", "within"), default="time")
-    flags.add_argument("--plants", type=Path, nargs="+", default=[], metavar="FILE", help="others")
-    flags.add_argument("--only", nargs="+", default=[], metavar="NAME", help="just these plants")
+    flags.add_argument("--files", type=Path, nargs="+", default=[], help="more instances")
     flags.add_argument("--release", type=Path, metavar="PYTHON", help="has an earlier cellchain")
-    flags.add_argument("--plans", type=Path, metavar="DIR", help="its plans, as NAME.plan.json")
     flags.add_argument("--within", type=float, default=120, metavar="SECONDS")
     flags.add_argument("--workers", type=int, help="with 1, cpu_seconds is all of run's work")
     args = flags.parse_args(argv)
 
     plants, timed = plants_of(args), args.part in ("time", "within")
-    if unknown := set(args.only) - set(plants):
-        raise InputError(f"--only: there is no plant {min(unknown)!r}")
     if timed and not args.quick:
         for python in filter(None, (sys.executable, args.release)):
             timed_run("example:car-parts", args.out / "compiling", python=str(python))
-    settings = {key: value for key, value in vars(args).items() if key not in ("only", "out")}
+    settings = {key: value for key, value in vars(args).items() if key != "out"}
     settings["instances"] = {name: plant.to_dict() for name, plant in plants.items()}
     measure = timing if timed else quality
-    points = [{"name": name} for name in args.only or plants]
+    points = [{"name": name} for name in plants]
     frame = sweep(args.out, settings, points, lambda name: measure(args, name, plants[name]))
     save(frame, args.out / ("run.csv" if args.part == "time" else f"{args.part}.csv"))
     if not timed:
