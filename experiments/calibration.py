@@ -5,9 +5,10 @@ gives their lead times exactly, and with due dates of 0 the cost too, half of wh
 Each seed is one `validate` with default settings.
 
 Then come hard plants with exact answers and delay as the only cost: rare breakdowns, variants and
-late orders, heavy tails, and a load of 0.97. Their sizes are drawn so that some runs see enough and
-some do not. Half of the runs have 20 replications, and half stop at a precision of 10% or at a
-small budget. What counts is the coverage of the intervals that come without a warning.
+late orders, heavy tails and a load of 0.97 on one machine; and rare events in lines, pools, set-ups,
+holds and trips. Their sizes are drawn so that some runs see enough and some do not. Half of the
+runs have 20 replications, and half stop at a precision of 10% or at a small budget. What counts is
+the coverage of the intervals that come without a warning.
 """
 
 from typing import Any
@@ -17,7 +18,8 @@ import pandas as pd
 
 from cellchain.experiments.lesson_1_cobham import cobham
 from cellchain.experiments.support.classroom import factory, part
-from cellchain.experiments.support.hard_plants import KINDS
+from cellchain.experiments.support.hard_plants import KINDS as QUEUES
+from cellchain.experiments.support.hard_shops import SHOPS
 from cellchain.experiments.support.harness import Row, launch, parser, save, sweep
 from cellchain.experiments.support.problems import number, seed_of
 from cellchain.model import Estimate, Offer
@@ -26,6 +28,7 @@ from cellchain.validation import validate
 
 CHUNK = 50
 BUDGET = 3_000_000
+KINDS = QUEUES | SHOPS
 
 
 def trials(load: float, seeds: list[int], **options: Any) -> list[Row]:

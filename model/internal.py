@@ -2,6 +2,7 @@
 
 from . import limits
 from .calendars import DAY, WEEK, WEEKDAYS, open_share, open_spans
+from .changeovers import change_rates
 from .checks import overload_in
 from .entities import (
     distribution_of,

@@ -8,7 +8,7 @@ from .estimation.replicator import Replicator
 from .estimation.sample import Sample
 from .estimation.tally import Job
 from .estimation.unseen.missed import Missed
-from .estimation.unseen.stakes import widen
+from .estimation.unseen.stakes import widen, widen_amount
 from .history import History, history, job_history
 from .inputs.chain import TickChain
 from .inputs.orders import ARRIVED, DELIVERED, PRODUCED

@@ -6,14 +6,15 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from ..model import Estimate, Figures, Instance, MachineFigures, PartFigures
-from ..model.internal import PERCENTS, TERMS, TIME_USES, UNSAVED, setup_warnings
+from ..model.internal import TERMS, TIME_USES, UNSAVED, setup_warnings
 from ..runtime.arrays import Floats
 from .estimation.cautions import cautions
-from .estimation.intervals import estimate, estimates, leave_one_out, percentiles
-from .estimation.sample import Sample
+from .estimation.intervals import estimate, estimates, leave_one_out
+from .estimation.sample import KEEPING_REPLICATIONS, Sample
 from .estimation.tally import ON_TIME, TARDINESS
 from .estimation.unseen.figures import widened
 from .estimation.unseen.missed import Missed
+from .estimation.unseen.percentiles import percentiles
 from .inputs.orders import ARRIVED, DELIVERED, PICKED_UP, PRODUCED
 from .inputs.routing import HOLD
 from .settings import Settings
@@ -100,6 +101,8 @@ def _parts(sample: Sample, kept: list[Floats], confidence: float) -> list[PartFi
     uses = leave_one_out(np.array([totals.time_uses for totals in sample.totals])) / per_order
     step_waits = leave_one_out(np.array([totals.waits for totals in sample.totals]))
     first_step = chain.routing.first_step[chain.routing.first_route]
+    # Only the first replications keep single orders.
+    missed = Missed(sample, min(KEEPING_REPLICATIONS / len(sample.totals), 1))
     figures = []
     for part, planned_part in enumerate(chain.planned_parts):
         own = slice(first_step[part], first_step[part + 1])
@@ -111,10 +114,7 @@ def _parts(sample: Sample, kept: list[Floats], confidence: float) -> list[PartFi
                 waits[name] = waits.get(name, 0) + wait
         by_machine = estimates(np.column_stack(list(waits.values())), confidence)
         on_time = _share(means[ON_TIME][part], float(counts[0, part]), confidence)
-        quantiles = None
-        if len(rows := kept[part]):
-            found = percentiles(rows[:, 1], rows[:, 0], [p / 100 for p in PERCENTS], confidence)
-            quantiles = dict(zip(map(str, PERCENTS), found, strict=True))
+        quantiles = percentiles(missed, part, kept[part], confidence) if len(kept[part]) else None
         figures.append(
             PartFigures(
                 cost=costs[part],

@@ -113,7 +113,8 @@ def _assumptions(paper: Prediction, sample: Sample, confidence: float) -> dict[s
     if any(part.offers for part in parts):
         pickup = estimate(with_pickup - paper.cost, confidence)
         causes["pickup"] = widen(pickup, missed.term("inbound"))
-    causes["queueing"] = missed.widen_cost(estimate(with_queueing - with_pickup, confidence))
+    queueing = estimate(with_queueing - with_pickup, confidence)
+    causes["queueing"] = widen(queueing, missed.cost, blur=missed.cost_blur)
     if any(part.due is not None for part in parts):
         lateness = estimate(sample.cost() - with_queueing, confidence)
         causes["lateness"] = widen(lateness, missed.term("delay") * dues.any())

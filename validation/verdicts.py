@@ -9,7 +9,7 @@ import numpy as np
 from ..analytic import Prediction
 from ..model import Estimate
 from ..model.internal import Result
-from ..simulation.internal import DELIVERED, Missed, Sample, estimates, widen
+from ..simulation.internal import DELIVERED, Missed, Sample, estimates, widen_amount
 
 Verdict = Literal["agrees", "differs", "inconclusive"]
 _Value = TypeVar("_Value")
@@ -68,8 +68,8 @@ def joint_intervals(sample: Sample, parts: Iterable[str], confidence: float) -> 
     """
     cost, *lead_times = _plain_intervals(sample, confidence)
     missed = Missed(sample)
-    stakes = zip(lead_times, missed.lead_times, missed.blur, strict=True)
-    lead_times = [widen(time, stake, blur=blur) for time, stake, blur in stakes]
+    stakes = zip(lead_times, missed.lead_times, missed.blur.times, strict=True)
+    lead_times = [widen_amount(time, stake, blur=blur) for time, stake, blur in stakes]
     return _by_name(sample, parts, [missed.widen_cost(cost), *lead_times])
 
 

@@ -38,21 +38,21 @@ def breakdowns(rate: float, uptime: float, repair: float, due: float = 0) -> Cas
 
 def rare_breakdowns(rng: np.random.Generator) -> Case:
     """Breakdowns that bring a tenth to twice the waits of the work itself."""
-    uptime = _between(rng, 50, 1e6)
-    return breakdowns(rng.uniform(0.3, 0.7), uptime, math.sqrt(uptime * _between(rng, 0.1, 2)))
+    uptime = between(rng, 50, 1e6)
+    return breakdowns(rng.uniform(0.3, 0.7), uptime, math.sqrt(uptime * between(rng, 0.1, 2)))
 
 
 def late_after_breakdowns(rng: np.random.Generator) -> Case:
     """Orders that are hardly ever late, except after a breakdown."""
-    uptime = _between(rng, 30, 1e4)
-    repair = _between(rng, 4, 10)
+    uptime = between(rng, 30, 1e4)
+    repair = between(rng, 4, 10)
     return breakdowns(0.5, uptime, repair, due=12 + repair * rng.uniform(0, 2))
 
 
 def rare_variants(rng: np.random.Generator) -> Case:
     """A few orders take another route, with a long operation."""
-    share, rate = _between(rng, 1e-6, 2e-2), rng.uniform(0.3, 0.7)
-    long = Distribution(mean=math.sqrt(_between(rng, 0.1, 2) / share), cv=float(rng.integers(2)))
+    share, rate = between(rng, 1e-6, 2e-2), rng.uniform(0.3, 0.7)
+    long = Distribution(mean=math.sqrt(between(rng, 0.1, 2) / share), cv=float(rng.integers(2)))
     routes = [
         Route(share=1 - share, steps=(Operation(machine="M", time=1),)),
         Route(share=share, steps=(Operation(machine="M", time=long),)),
@@ -65,14 +65,14 @@ def rare_variants(rng: np.random.Generator) -> Case:
 
 def rare_lateness(rng: np.random.Generator) -> Case:
     """An M/M/1 queue, whose time is exponential, with one order late in 20 to 100,000."""
-    load, late = rng.uniform(0.3, 0.8), _between(rng, 1e-5, 5e-2)
+    load, late = rng.uniform(0.3, 0.8), between(rng, 1e-5, 5e-2)
     instance, plan = factory(part("A", load, {"M": 1}, due=-math.log(late) / (1 - load)))
     return instance, plan, late / (1 - load)
 
 
 def heavy_tails(rng: np.random.Generator) -> Case:
     """Lognormal work with a cv of 1 to 5, or gamma work with one of 2 to 10."""
-    load, cv = rng.uniform(0.3, 0.7), _between(rng, 1, 5)
+    load, cv = rng.uniform(0.3, 0.7), between(rng, 1, 5)
     time = Distribution(mean=1, cv=cv, shape="lognormal")
     if rng.random() < 0.25:
         time = Distribution(mean=1, cv=2 * cv)
@@ -85,7 +85,7 @@ def high_load(rng: np.random.Generator) -> Case:
     return *factory(part("A", 0.97, {"M": time})), lead_time(0.97, 1, 1 + time.cv**2)
 
 
-def _between(rng: np.random.Generator, low: float, high: float) -> float:
+def between(rng: np.random.Generator, low: float, high: float) -> float:
     """A number drawn evenly on a log scale."""
     return math.exp(rng.uniform(math.log(low), math.log(high)))
 

@@ -33,10 +33,12 @@ def cautions(missed: Missed, settings: Settings, stopped: str, cost: Estimate) -
     if stopped in ("budget", "time"):
         limit = "The time was up"
         if stopped == "budget":
-            limit = f"The budget of {sample.budget:,.0f} operations was spent"
+            whose = "This estimate's" if sample.budget < settings.budget else "The"
+            limit = f"{whose} budget of {sample.budget:,.0f} operations was spent"
             if len(sample.totals) >= limits.REPLICATIONS:
                 limit = f"The limit of {limits.REPLICATIONS:,} replications was reached"
-        known = f" The cost is known to {cost.half_width / cost.mean:.2%}." if cost.mean else ""
+        share = cost.half_width / (cost.mean or 1)
+        known = f" The cost is known to {share:.{0 if share >= 0.1 else 2}%}." if cost.mean else ""
         warnings.append(f"{limit} before every interval was as narrow as asked.{known}")
     if not sample.pilot.proven and (
         stopped in ("budget", "time") or grows(sample.measured_waits(), sample.chain.gap, _HINT)
@@ -66,7 +68,7 @@ def _heavy_tailed(sample: Sample) -> bool:
 
 def _why_unsettled(sample: Sample) -> str:
     chain, workloads = sample.chain, sample.plant.workloads
-    loads = (workloads.work + workloads.changes * workloads.setup) / workloads.capacity
+    loads = workloads.fcfs_loads
     index = int(loads.argmax())
     if loads[index] > 0.99 and workloads.setup[index]:
         return f"The likely cause is the set-ups of machine {quote(chain.machines[index].name)}."

@@ -43,13 +43,12 @@ def estimate(rows: Floats, confidence: float) -> Estimate:
     return estimates(rows[:, None], confidence)[0]
 
 
-def percentiles(
+def shares_below(
     values: Floats, replications: Floats, shares: list[float], confidence: float
-) -> list[Estimate]:
-    """Quantiles of ``values``, given the replication that each comes from.
+) -> tuple[list[float], list[Estimate]]:
+    """Quantiles of ``values``, and for each an interval of the share that truly lies below it.
 
-    The interval is that of the share of values below the quantile, read back through the pooled
-    distribution (Woodruff). With one replication it is the whole range.
+    ``replications`` says where each value comes from. With only one, any share is possible.
     """
     points = np.quantile(values, shares, method="inverted_cdf")
     groups = np.unique(replications, return_inverse=True)[1]
@@ -61,6 +60,5 @@ def percentiles(
         # Few or equal values can hide the spread, which is at least that of independent ones.
         errors = np.sqrt([share * (1 - share) / len(values) for share in shares])
         widths = np.maximum(widths, ndtri((1 + confidence) / 2) * errors)
-    ends = np.clip([shares - widths, shares + widths], 0, 1)
-    lows, highs = np.quantile(values, ends, method="inverted_cdf").tolist()
-    return [Estimate(*row) for row in zip(points.tolist(), lows, highs, strict=True)]
+    spans = zip(shares, widths.tolist(), strict=True)
+    return points.tolist(), [Estimate(share, share - w, share + w) for share, w in spans]

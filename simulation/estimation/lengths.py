@@ -77,7 +77,8 @@ def fitted(
 
 def in_cycles(cycle: Cycle, warmup: float, orders: float, settings: Settings) -> Lengths:
     """Lengths of whole cycles, except for those that ``settings`` give or that span none."""
-    weeks = None
+    # The limit keeps a replication within the range of the clock.
+    warmup, orders, weeks = min(warmup, limits.ORDERS), min(orders, limits.ORDERS), None
     if 0 < cycle.length <= 1.5 * orders:
         turns = cycle.whole(warmup), cycle.whole(orders, up=False)
         warmup, orders = (round(count * cycle.length) for count in turns)
@@ -85,6 +86,6 @@ def in_cycles(cycle: Cycle, warmup: float, orders: float, settings: Settings) ->
             weeks = turns[0] * cycle.weeks, turns[1] * cycle.weeks
     return Lengths(
         math.ceil(warmup) if settings.warmup is None else settings.warmup,
-        settings.orders or min(max(math.ceil(orders), 1), limits.ORDERS),
+        settings.orders or max(math.ceil(orders), 1),
         weeks,
     )

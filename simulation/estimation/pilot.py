@@ -82,9 +82,9 @@ class Pilots:
             return known
         pilot, spent = None, 0
         if model and model.serves(budget):
-            pilot, spent = self._share(model, plant, chain, _at_random(plan), budget)
+            pilot, spent = self._share(model, plant, chain, _unsorted(plan), budget)
         if pilot is None:
-            pilot = self._run(plant, chain, _at_random(plan), budget - spent)
+            pilot = self._run(plant, chain, _unsorted(plan), budget - spent)
             if pilot.settled:
                 # A pilot seldom meets a rare long repair, but the warm-up has to outlast one.
                 recovery = plant.recovery(chain, self._settings.budget / chain.operations_per_order)
@@ -96,14 +96,14 @@ class Pilots:
         self._known[plant, plan] = pilot
         return pilot
 
-    def _run(self, plant: Plant, chain: TickChain, at_random: bool, budget: float) -> Pilot:
+    def _run(self, plant: Plant, chain: TickChain, unsorted: bool, budget: float) -> Pilot:
         """Lengthen a few runs from an empty chain until they show a steady state, or a limit."""
-        least_memory = chain.demand_rate * plant.workloads.memory(at_random)
+        least_memory = chain.demand_rate * plant.workloads.memory(unsorted)
         pilot = _advice(0, least_memory, float(chain.bare_lead_times.max()))
         if _needed(pilot) > _MOST_ORDERS:
             return _unsettled(pilot, chain)
         length = first = max(_first_length(chain), _needed(pilot), _CYCLES * plant.cycle.length)
-        overloaded = at_random and plant.workloads.overloaded_by_setups()
+        overloaded = unsorted and plant.workloads.fcfs_loads.max() >= 1
         while True:
             room = budget - pilot.operations
             fitting = room / _RUNS / chain.operations_per_order - pilot.lead_time
@@ -138,13 +138,13 @@ class Pilots:
             length = min(max(2 * length, 1.5 * _needed(pilot)), 4 * length, _MOST_ORDERS)
 
     def _share(
-        self, model: Pilot, plant: Plant, chain: TickChain, at_random: bool, room: float
+        self, model: Pilot, plant: Plant, chain: TickChain, unsorted: bool, room: float
     ) -> tuple[Pilot | None, int]:
         """Another plan's pilot, if one run on its random numbers looks alike; and that run's cost.
 
         Without ``room`` for that run, it is left to the replications.
         """
-        if chain.demand_rate * plant.workloads.memory(at_random) > _ALIKE * model.memory:
+        if chain.demand_rate * plant.workloads.memory(unsorted) > _ALIKE * model.memory:
             return None, 0
         if not model.length or (model.length + model.lead_time) * chain.operations_per_order > room:
             return borrowed(model, chain), 0
@@ -207,7 +207,7 @@ def trend_of(waits: Floats, width: float, chain: TickChain) -> Trend:
     )
 
 
-def _at_random(plan: Plan) -> bool:
+def _unsorted(plan: Plan) -> bool:
     """Whether the plan serves orders as they come, with no regard to their families."""
     rule = plan.dispatch
     plain = rule is None or (rule.rule == "fcfs" and not rule.keep_family)

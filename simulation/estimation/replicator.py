@@ -15,15 +15,13 @@ from .lengths import FEW_REPLICATIONS, FIRST_REPLICATIONS, fitted, in_cycles, ra
 from .meter import Meter
 from .pilot import Pilots, borrowed, ticks_in
 from .plant import Plant
-from .sample import SLICES, Sample
+from .sample import KEEPING_REPLICATIONS, SLICES, Sample
 from .stopping import still_to_go
 from .tally import Job
 
 # The share of the budget that a pilot may spend. Where all lengths are given it only has to
 # advise, and gets a share of what they ask for, or next to nothing.
 _PILOT_SHARE, _ADVISING_SHARE, _NEXT_TO_NOTHING = 0.2, 0.05, 50_000
-# Single orders are kept for percentiles, from the first replications only to bound the memory.
-_KEEPING_REPLICATIONS = 40
 _KEPT_ORDERS = 40_000
 _STAGES = {Stage.SEARCH: "Improving plans", Stage.SELECTION: "Selecting a plan"}
 
@@ -142,7 +140,7 @@ class Replicator:
             Key(self.settings.seed, stage, number),
             sample.warmup,
             sample.orders,
-            keep if number < _KEEPING_REPLICATIONS else 0,
+            keep if number < KEEPING_REPLICATIONS else 0,
             weeks=sample.lengths.weeks,
             slice_ticks=ticks_in(sample.slice, sample.chain),
             slices=SLICES + 1,
@@ -203,7 +201,7 @@ class Replicator:
 
     def _plant(self, instance: Instance, chain: TickChain) -> Plant:
         if id(instance) not in self._plants:
-            self._plants[id(instance)] = instance, Plant.of(chain)
+            self._plants[id(instance)] = instance, Plant.of(instance, chain)
         return self._plants[id(instance)][1]
 
     def _pilot_budget(self, chain: TickChain, budget: float) -> float:

@@ -18,6 +18,8 @@ from .series import grows, mean_waits
 from .tally import ON_TIME, ORDERS, TARDINESS, Totals
 
 SLICES = 48
+# Single orders are kept for percentiles, from the first replications only to bound the memory.
+KEEPING_REPLICATIONS = 40
 # Growth that so many replications do not show is too slow for more of them to show.
 _WATCHED = 40
 # In a run of fewer orders, any queue can be a good share of them.

@@ -14,6 +14,7 @@ from ...model import Dispatch, InputError, Instance, Machine, Operation, Plan
 from ...model.internal import (
     WEEK,
     PlannedPart,
+    PlannedRoute,
     due_of,
     mean_of,
     open_shares,
@@ -31,7 +32,7 @@ from .ticks import NEVER, Records, ticks_per_unit
 
 # The longest mean time, in mean gaps between orders, that the clock holds with room to spare.
 _LONGEST = 1e6
-_LONGEST_WEEK = 1e7
+_LONGEST_WEEK, _LONGEST_ROUTE = 1e7, 1e8
 
 
 @dataclass(frozen=True, eq=False)
@@ -169,6 +170,12 @@ def _bare_lead_times(
     return np.array(times)
 
 
+def length_of(route: PlannedRoute) -> float:
+    """The mean time of a route's steps and moves, which its share may hide in the part's mean."""
+    times = (step.time if isinstance(step, Operation) else step.hold for step in route.steps)
+    return sum(map(mean_of, times)) + sum(route.move_times)
+
+
 def _refuse_vast_times(parts: Sequence[PlannedPart], rate: float, bare_lead_times: Floats) -> None:
     problems = []
     for planned, lead_time in zip(parts, bare_lead_times, strict=True):
@@ -178,7 +185,7 @@ def _refuse_vast_times(parts: Sequence[PlannedPart], rate: float, bare_lead_time
                 f"part {quote(part.name)} is too rare to simulate: "
                 f"fewer than one order in {_LONGEST:,.0f} is for it"
             )
-        elif lead_time > _LONGEST:
+        elif lead_time > _LONGEST or rate * max(map(length_of, planned.routes)) > _LONGEST_ROUTE:
             problems.append(
                 f"part {quote(part.name)} takes too long to simulate: over {_LONGEST:,.0f} orders "
                 "are placed while one is under way. Are all times and rates in one unit?"

@@ -19,6 +19,7 @@ from .variates import exponential
 
 _PART, _NUMBER, _ROUTE, _PLACED = range(4)
 _VARIANT, _PHASE = Seed(label("variant")), Seed(label("phase"))
+# Twice the end of the longest run. Only the next order of a rare part can be cut back to it.
 _LATEST = 2**62
 
 # A part's next order is in a tournament. The time of the one after it is drawn ahead, so that the

@@ -1,6 +1,7 @@
 """When replications stop, what is refused, and what a long run costs in memory."""
 
 import json
+import math
 import tracemalloc
 
 import numpy as np
@@ -11,8 +12,12 @@ from scipy import stats
 from strategies import planned
 
 from cellchain.model import InputError
-from cellchain.simulation import simulate
-from cellchain.simulation.estimation.intervals import estimate, leave_one_out, percentiles
+from cellchain.simulation import Settings, simulate
+from cellchain.simulation.estimation.cycles import Cycle
+from cellchain.simulation.estimation.intervals import estimate, leave_one_out
+from cellchain.simulation.estimation.lengths import in_cycles
+from cellchain.simulation.inputs import source
+from cellchain.simulation.inputs.chain import TickChain
 
 
 def run(instance=None, **options):
@@ -49,8 +54,11 @@ def test_the_jackknife_of_a_mean_is_the_t_interval():
 
 
 def test_a_percentile_of_few_values_is_not_stated_as_certain():
-    [p95] = percentiles(np.arange(10.0), np.arange(10.0) % 2, [0.95], 0.95)
-    assert p95.low < p95.high
+    # The longest of six exponential times is below their 95th percentile three times in four.
+    for seed in range(4):
+        instance = plant(part("A", 0.01, [("M", 1)]))
+        found = run(instance, orders=3, warmup=0, replications=2, seed=seed).parts["A"].percentiles
+        assert found["95"].low < -math.log(0.05) / 0.99 < found["95"].high
 
 
 def test_no_late_order_seen_is_not_none_late():
@@ -95,6 +103,31 @@ def test_a_part_with_no_measured_orders_is_an_error_not_a_gap():
 def test_times_that_would_overflow_the_clock_are_refused(other, cause):
     with pytest.raises(InputError, match=cause):
         run(plant(part("A", 1, [("M", 0.5)]), other))
+
+
+@pytest.mark.parametrize("more", [[{"machine": "N", "time": 1}], [{"hold": fixed(4e8)}] * 20])
+def test_a_rare_route_that_would_overflow_the_clock_is_refused(more):
+    instance = plant(part("A", 1, [("M", 0.1), ("N", 0.1)]), move_time=1e15)
+    usual = [{"machine": "M", "time": 0.1}]
+    routes = [{"share": 1 - 1e-12, "steps": usual}, {"share": 1e-12, "steps": usual + more}]
+    with pytest.raises(InputError, match="'A' takes too long"):
+        run(instance.replace(parts=[instance.parts[0].replace(route=None, routes=routes)]))
+
+
+def test_the_clock_holds_the_longest_run_and_the_rarest_fixed_gap():
+    # These rates put nearly the most ticks between two orders, and B is as rare as a part may be.
+    instance = plant(part("A", 6.31e-3, [("M", 1)]), part("B", 6.4e-9, [("M", 1)], demand_cv=0))
+    chain = TickChain.of(instance, first_plan(instance))
+    assert chain.demand.beats[1, 0] == pytest.approx(chain.ticks_per_unit / 6.4e-9)
+    lengths = in_cycles(Cycle(), 1e13, 1e13, Settings())
+    assert 2 * (lengths.warmup + lengths.orders) * chain.gap < source._LATEST
+
+
+def test_no_interval_of_a_time_or_a_cost_reaches_below_zero():
+    result = run(two_parts(0.5, due=9), orders=200, warmup=50, replications=2)
+    late = result.parts["B"].tardiness
+    assert late.high > 2 * late.mean > 0
+    assert late.low == result.cost.low == result.terms["delay"].low == 0
 
 
 @pytest.mark.parametrize("unit", [1e-9, 1e9])

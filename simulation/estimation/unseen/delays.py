@@ -1,10 +1,4 @@
-"""The delays that the longest of a plant's random times would cause, by a fluid model.
-
-While one server of c is held for a time S, the backlog of a machine with the work w rises at the
-rate g = w - (c - 1), and then drains at d = c - w. Events at the rate r so add r g S² / (2 d w) to
-the mean wait, which for one server is their term in the formula of Pollaczek and Khinchine. A pool
-that keeps up without that server just has the longer queue of a smaller pool for the time S.
-"""
+"""The delays that the longest of a plant's random times would cause."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -14,11 +8,14 @@ import numpy as np
 from ....runtime.arrays import Bools, Floats
 from ...inputs.chain import TickChain
 from ..workloads import Workloads
+from .backlogs import Backlogs
 from .stakes import FEW, pooled
 from .times import WEIGHTS, RandomTime
 
 # To bound the work on vast plants, only the kinds of time with the most at stake are looked at.
 _MOST_KINDS = 400
+# A mean this far below the resolution of the clock is none.
+_NO_TICKS = 1e-3
 
 
 @dataclass(frozen=True)
@@ -32,10 +29,12 @@ class Delays:
     own, waits, tardiness
         The mean time that they add to the orders that have them, to the waits of all orders, and
         past the due dates.
-    late
-        The share of orders that they make late.
+    late, delayed
+        The share of orders that they make late, and that they keep waiting.
     busy
         By kind, the share of its machine's time that they take.
+    queues
+        By kind and machine, whether they leave a queue there.
     """
 
     kinds: Sequence[RandomTime]
@@ -44,7 +43,9 @@ class Delays:
     waits: Floats
     tardiness: Floats
     late: Floats
+    delayed: Floats
     busy: Floats
+    queues: Bools
 
     @classmethod
     def of(
@@ -60,9 +61,9 @@ class Delays:
         thin.sort(key=lambda kind: -kind.moment(2) * min(kind.rate * orders, FEW))
         kinds = thin[:_MOST_KINDS]
         counts = np.array([min(kind.rate * orders, FEW) for kind in kinds])
-        own, waits, tardiness, late = np.zeros((4, len(kinds), len(slack)))
-        busy = np.zeros(len(kinds))
-        levels = np.unique([j.level for j in chain.planned_parts], return_inverse=True)[1]
+        own, waits, tardiness, late, delayed = np.zeros((5, len(kinds), len(slack)))
+        busy, queues = np.zeros(len(kinds)), np.zeros((len(kinds), len(chain.machines)), bool)
+        backlogs = Backlogs(chain, loads)
         for row, kind in enumerate(kinds):
             rate, machine = counts[row] / orders, kind.machine
             lengths = kind.longest(rate / kind.rate)[:, None]
@@ -74,17 +75,20 @@ class Delays:
             if machine >= 0:
                 busy[row] = rate * chain.demand_rate * WEIGHTS @ lengths[:, 0]
                 busy[row] /= loads.capacity[machine]
-                lengths = lengths / chain.open_shares[machine]
-                by_level = np.bincount(levels, loads.work_by_part[:, machine])
-                ahead = (by_level.cumsum() - by_level)[levels] / loads.capacity[machine]
-                queue = _queue(chain, loads, machine, lengths, ahead, slack)
-                waits[row], tardiness[row], late[row] = rate * chain.demand_rate * queue
+                # An order's visits add to one backlog, of which each has its share.
+                stops = lengths + kind.with_it
+                weights = rate * chain.demand_rate * WEIGHTS * (lengths / stops)[:, 0]
+                lengths, stops = (time / chain.open_shares[machine] for time in (lengths, stops))
+                effects = weights @ backlogs.effects(*kind.holds, stops, slack)
+                waits[row], tardiness[row], late[row], delayed[row] = effects
+                queues[row] = backlogs.flooded(*kind.holds)
             # What an order has of this time on average is no surprise.
-            extra = np.maximum(lengths - kind.rate * owners * kind.time.mean, 0)
+            extra = np.maximum(lengths - (kind.instead or kind.rate * owners * kind.time.mean), 0)
             own[row] = rate * owners * (WEIGHTS @ extra)
             tardiness[row] += rate * owners * (WEIGHTS @ np.maximum(extra - slack, 0))
             late[row] += rate * owners * (WEIGHTS @ (extra > slack))
-        return cls(kinds, counts, own, waits, tardiness, late, busy)
+        tardiness[tardiness * chain.ticks_per_unit < _NO_TICKS] = 0
+        return cls(kinds, counts, own, waits, tardiness, late, delayed, busy, queues)
 
     def together(self, stakes: Floats, which: Bools | None = None) -> Floats:
         """The ``stakes`` of all kinds pooled, or of those ``which`` marks."""
@@ -95,33 +99,5 @@ class Delays:
     def used_for(self, *uses: str) -> Bools:
         return np.array([kind.use in uses for kind in self.kinds], bool)
 
-    def at(self, machine: int) -> Bools:
-        return np.array([kind.machine == machine for kind in self.kinds], bool)
-
-
-def _queue(
-    chain: TickChain, loads: Workloads, machine: int, lengths: Floats, ahead: Floats, slack: Floats
-) -> Floats:
-    """By part, what one event in a unit of time adds to its wait, tardiness and late share.
-
-    ``ahead`` is the load of the levels that go before each part, which stretches its waits.
-    """
-    servers, visits = chain.machines[machine].servers, loads.visits[:, machine]
-    work = loads.work[machine] / chain.open_shares[machine]
-    rise, drain = max(work - (servers - 1), 0), servers - work
-    lasting = lengths * (1 + rise / drain)
-    peak = lengths * rise / work / (1 - ahead)
-    over = np.maximum(peak - slack, 0)
-    share = over / np.where(peak > 0, peak, 1)
-    effects = np.array([lasting * peak / 2, lasting * share * over / 2, lasting * share])
-    if servers > 1:
-        load = min(work / (servers - 1), 0.99)
-        rate = chain.demand_rate * chain.shares @ visits
-        # About the chance of a wait in the smaller pool, and the mean of such a wait. By chance
-        # alone, a queue grows only as the root of the orders that come.
-        chance = load ** (np.sqrt(2 * servers) - 1)
-        wait = np.minimum(load / (1 - load), np.sqrt(rate * lengths)) / rate / (1 - ahead)
-        beyond = lengths * chance * np.exp(-slack / np.maximum(wait, 1e-300))
-        effects += np.array([lengths * chance * wait, beyond * wait, beyond])
-    by_part: Floats = visits * (WEIGHTS @ effects)
-    return by_part
+    def at(self, *machines: int) -> Bools:
+        return np.array([kind.machine in machines for kind in self.kinds], bool)

@@ -14,9 +14,9 @@ from ..intervals import estimate, estimates
 from ..sample import Sample
 from .delays import Delays
 from .lateness import Lateness
-from .phases import blur
-from .stakes import allowance, widen
-from .times import trip_times
+from .phases import Blur
+from .stakes import allowance, widen_amount
+from .times import plan_times
 
 _MOST_CAUSES = 3
 _WIDENED = (
@@ -39,7 +39,7 @@ class Missed:
         sample, chain = self.sample, self.sample.chain
         dues = np.array([due_of(planned_part.part) for planned_part in chain.planned_parts])
         slack = np.maximum(dues - sample.means(DELIVERED)[0], 0)
-        times = [*sample.plant.times, *trip_times(chain)]
+        times = [*sample.plant.times, *plan_times(chain)]
         return Delays.of(times, chain, sample.plant.workloads, self._orders, slack)
 
     @cached_property
@@ -47,13 +47,17 @@ class Missed:
         return Lateness.of(self.sample, self._weights * self._rates[2], self.longer)
 
     @cached_property
-    def blur(self) -> Floats:
-        """How far part of a cycle may move each part's mean times, either way."""
-        return blur(self.sample)[0]
+    def blur(self) -> Blur:
+        return Blur.of(self.sample)
 
     @cached_property
     def lead_times(self) -> Floats:
         return self.delays.together(self.delays.own + self.delays.waits)
+
+    @cached_property
+    def delayed(self) -> Floats:
+        """The stake of the share of orders that have a long wait."""
+        return self.delays.together(self.delays.delayed)
 
     @cached_property
     def tardiness(self) -> Floats:
@@ -88,8 +92,8 @@ class Missed:
 
     @cached_property
     def tardiness_blur(self) -> Floats:
-        """The blur of the time past the due date, for parts whose orders come within it of that."""
-        blurred: Floats = self.blur * (self.lateness.slack <= self.blur)
+        """The blur of the time past the due date, for parts whose orders may reach that."""
+        blurred: Floats = self.blur.times * (self.lateness.slack <= self.blur.reach)
         return blurred
 
     @cached_property
@@ -97,7 +101,7 @@ class Missed:
         return float(self._weights * self._rates[2] @ self.tardiness_blur)
 
     def widen_cost(self, cost: Estimate) -> Estimate:
-        return widen(cost, self.cost, blur=self.cost_blur)
+        return widen_amount(cost, self.cost, blur=self.cost_blur)
 
     def excess(self, confidence: float, precision: float) -> float:
         """The largest ratio to the precision of what rare events add to a half-width.
@@ -115,7 +119,8 @@ class Missed:
 
     def blurred(self, confidence: float, precision: float) -> bool:
         """Whether part of a cycle leaves a figure less precise than asked."""
-        figures = zip([self.cost_blur, *self.blur], self._estimates(confidence), strict=True)
+        blurs = [self.cost_blur, *self.blur.times]
+        figures = zip(blurs, self._estimates(confidence), strict=True)
         return any(b > max(precision * value.mean, value.half_width / 2) for b, value in figures)
 
     def beyond_reach(self, longer: float, confidence: float, precision: float) -> bool:
@@ -132,7 +137,7 @@ class Missed:
         """What was missed, where that widens a cost or a lead time by more than ``precision``."""
         found = []
         if self.blurred(confidence, precision):
-            found.append(f"{blur(self.sample)[1]} The intervals are widened for that.")
+            found.append(f"{self.blur.why} The intervals are widened for that.")
         if (matters := self._matters(confidence, precision)).any():
             found.append(" ".join([*self._rare_causes(matters), _WIDENED]))
         return found
@@ -140,7 +145,7 @@ class Missed:
     def causes(self) -> list[str]:
         """In words, the largest stakes of the cost."""
         if self.cost_blur >= self.cost:
-            return [blur(self.sample)[1]]
+            return [self.blur.why]
         return self._rare_causes(np.arange(len(self._stakes)) == 0)
 
     def _rare_causes(self, figures: Bools) -> list[str]:

@@ -39,3 +39,9 @@ def widen(value: Estimate, above: float, below: float = 0, blur: float = 0) -> E
     blur = float(blur) if blur > _HARMLESS * reach else 0.0
     low, high = value.low - allowance(below, reach), value.high + allowance(above, reach)
     return Estimate(value.mean, low - blur, high + blur)
+
+
+def widen_amount(value: Estimate, above: float, blur: float = 0) -> Estimate:
+    """The same for a time or a cost, which cannot be below 0."""
+    wider = widen(value, above, blur=blur)
+    return Estimate(wider.mean, max(wider.low, min(wider.mean, 0.0)), wider.high)

@@ -29,7 +29,7 @@ def exact_wait(rate):
 def test_fixed_gaps_give_the_exact_mean(rate):
     result = run(regular(float(Fraction(rate))))
     wait = result.parts["A"].wait
-    assert wait.low < exact_wait(Fraction(rate)) < wait.high < wait.low + 1e-7
+    assert wait.low <= exact_wait(Fraction(rate)) < wait.high < wait.low + 1e-7
     assert (result.stopped, result.warnings) == ("precision", ())
 
 
@@ -84,6 +84,16 @@ def test_part_of_a_week_is_warned_of_and_allowed_for():
 def test_less_than_a_week_may_miss_the_weekend_altogether():
     result = run(weekdays_only(900), warmup=0, orders=1000, replications=6)
     assert result.cost.mean < 0.001 < 2 / 7 < result.cost.high
+
+
+def test_a_missed_weekend_is_allowed_for_in_percentiles_and_lateness():
+    # The wait of a weekend's order is even on 0 to 2 days.
+    instance = weekdays_only(900)
+    instance = instance.replace(parts=[instance.parts[0].replace(due=1)])
+    a = run(instance, warmup=0, orders=1000, replications=6).parts["A"]
+    assert a.percentiles["95"].mean < 0.001 < 2 - 0.05 * 7 < a.percentiles["95"].high
+    assert a.on_time.low < 6 / 7 < a.on_time.mean
+    assert a.tardiness.mean == 0 < 1 / 14 < a.tardiness.high
 
 
 def test_a_long_period_by_accident_does_not_lengthen_the_run():

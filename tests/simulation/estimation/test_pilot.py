@@ -81,8 +81,8 @@ def test_each_cap_ends_a_run_and_loses_no_order(monkeypatch, engine, cap):
 
 def test_the_memory_of_an_m_m_1_queue_follows_from_its_load():
     instance = two_parts(0.9)
-    workloads = Workloads.of(TickChain.of(instance, first_plan(instance)))
-    assert workloads.memory(at_random=True) == pytest.approx(2 / 0.1**2)
+    workloads = Workloads.of(instance, TickChain.of(instance, first_plan(instance)))
+    assert workloads.memory(unsorted=True) == pytest.approx(2 / 0.1**2)
 
 
 def test_a_rare_part_with_long_operations_gets_its_warm_up_or_no_claim():
