@@ -1,16 +1,12 @@
 """The commands that answer a planner's next questions."""
 
-from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated, Any
 
 from typer import Option
 
 from . import flags
 from .console import note, progress_bar, show
-from .files import load, outputs, save
-
-if TYPE_CHECKING:
-    from ..model import Instance, Plan
+from .files import load_one, outputs, save
 
 CHECKPOINT = "what-if.progress"
 
@@ -42,7 +38,7 @@ def what_if(
     """
     checkpoint = out / CHECKPOINT if out else None
     targets = outputs("what-if", out, options) + ([checkpoint] if checkpoint else [])
-    plant, given = _load(instance, encoding, plan, targets)
+    plant, given = load_one(instance, encoding, plan, targets)
     from .. import validation
     from ..runtime.output import refuse_overwrite
     from ..validation.internal import is_file
@@ -83,7 +79,7 @@ def advise(
     **options: Any,
 ) -> None:
     """Say which machine to buy, what to promise, how far demand can rise, and the fleet needed."""
-    plant, given = _load(instance, encoding, plan, outputs("advise", out, options))
+    plant, given = load_one(instance, encoding, plan, outputs("advise", out, options))
     from .. import validation
     from . import decision_views
 
@@ -91,10 +87,3 @@ def advise(
         advice = validation.advise(plant, given, service=service, **options)
     show(advice, json, decision_views.advice)
     save("advise", advice, out)
-
-
-def _load(
-    instance: str, encoding: str | None, plan: str | None, targets: list[Path]
-) -> tuple["Instance", "Plan | None"]:
-    plant, plans = load(instance, encoding, [] if plan is None else [plan], targets)
-    return plant, plans[0] if plans else None

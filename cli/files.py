@@ -37,13 +37,21 @@ def load(
     return plant, loaded
 
 
+def load_one(
+    instance: str, encoding: str | None, plan: str | None, targets: Sequence[Path] = ()
+) -> tuple["Instance", "Plan | None"]:
+    """As `load`, for one plan that may be left out."""
+    plant, plans = load(instance, encoding, [] if plan is None else [plan], targets)
+    return plant, plans[0] if plans else None
+
+
 def load_or_fcfs(
     instance: str, encoding: str | None, plan: str | None, targets: Sequence[Path] = ()
 ) -> tuple["Instance", "Plan", tuple[str, ...]]:
-    """As `load`, for a plan that may be left out. The last result is a warning that it was."""
-    plant, plans = load(instance, encoding, [] if plan is None else [plan], targets)
-    if plans:
-        return plant, plans[0], ()
+    """As `load_one`, with the fcfs plan and a warning in place of a plan that is left out."""
+    plant, given = load_one(instance, encoding, plan, targets)
+    if given is not None:
+        return plant, given, ()
     from ..optimize import fcfs_plan
     from ..optimize.internal import fcfs_note
 

@@ -23,6 +23,9 @@ OptionalPlan = Annotated[
     ),
 ]
 Json = Annotated[bool, Option("--json", help="Print one JSON document instead of tables.")]
+Strict = Annotated[
+    bool, Option("--strict", help="Exit with status 1 unless the verdict is 'agrees'.")
+]
 Encoding = Annotated[
     str | None,
     Option(metavar="NAME", help="The code page, such as cp1250, of files that are not Unicode."),

@@ -10,7 +10,7 @@ from typer import Argument, Exit, Option
 
 from . import flags
 from .console import note, progress_bar, show
-from .files import load, outputs, save, spare_filled_template
+from .files import load_one, outputs, save, spare_filled_template
 from .status import DISAGREES
 
 _COLUMNS = {
@@ -47,7 +47,10 @@ def _reading(command: Callable[..., None]) -> Callable[..., None]:
         command(reading=used | {"columns": columns}, **given)
 
     _, *own = inspect.signature(command).parameters.values()
-    added = [flags.optional(name, str, *_READING[name], "Reading the log") for name in _READING]
+    added = [
+        flags.optional(name, str, metavar, text, "Reading the log")
+        for name, (metavar, text) in _READING.items()
+    ]
     return flags.taking([*own, *added], with_flags)
 
 
@@ -111,9 +114,7 @@ def backtest(
     tolerance: Annotated[
         float, Option(help="How far a figure may be off and still agree, as a share of it.")
     ] = 0.1,
-    strict: Annotated[
-        bool, Option("--strict", help="Exit with status 1 unless the verdict is 'agrees'.")
-    ] = False,
+    strict: flags.Strict = False,
     out: flags.Folder = None,
     encoding: flags.Encoding = None,
     json: flags.Json = False,
@@ -123,7 +124,7 @@ def backtest(
     from ..runtime.output import refuse_overwrite
 
     targets = outputs("backtest", out, options)
-    plant, plans = load(instance, encoding, [] if plan is None else [plan], targets)
+    plant, followed = load_one(instance, encoding, plan, targets)
     refuse_overwrite(targets, [log])
     from .. import logs, validation
     from . import log_views
@@ -131,7 +132,7 @@ def backtest(
     history = logs.read_log(log, encoding=encoding, **reading)
     with progress_bar() as options["progress"]:
         result = validation.backtest(
-            plant, history, *plans, since=since, tolerance=tolerance, **options
+            plant, history, followed, since=since, tolerance=tolerance, **options
         )
     show(result, json, log_views.backtest)
     save("backtest", result, out)

@@ -8,7 +8,7 @@ from typer import Argument, Exit, Option
 
 from . import flags
 from .console import note, noted, progress_bar, show
-from .files import load, load_or_fcfs, outputs, save
+from .files import load, load_one, load_or_fcfs, outputs, save
 from .status import DISAGREES, INTERRUPTED
 
 
@@ -95,24 +95,19 @@ def validate(
     plan: flags.OptionalPlan = None,
     model: flags.Model = "paper",
     tolerance: flags.Tolerance = 0.05,
-    strict: Annotated[
-        bool, Option("--strict", help="Exit with status 1 unless the verdict is 'agrees'.")
-    ] = False,
+    strict: flags.Strict = False,
     out: flags.Folder = None,
     encoding: flags.Encoding = None,
     json: flags.Json = False,
     **options: Any,
 ) -> None:
     """Test a model's prediction for a plan against simulation, and explain the gap."""
-    plant, decisions, notes = load_or_fcfs(
-        instance, encoding, plan, outputs("validate", out, options)
-    )
+    plant, decisions = load_one(instance, encoding, plan, outputs("validate", out, options))
     from .. import validation
     from . import views
 
     with progress_bar() as options["progress"]:
         result = validation.validate(plant, decisions, model=model, tolerance=tolerance, **options)
-    result = noted(result, notes)
     show(result, json, views.validation)
     save("validate", result, out)
     if strict and result.verdict != "agrees":

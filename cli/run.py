@@ -10,7 +10,7 @@ from typer import Option
 
 from . import flags
 from .console import note, progress_bar, show
-from .files import load, outputs, save
+from .files import load_one, outputs, save
 
 if TYPE_CHECKING:
     from ..model import Plan
@@ -47,8 +47,7 @@ def run(
     validate its plan.
     """
     started, worked = time.monotonic(), time.process_time()
-    given = [] if current is None else [current]
-    plant, plans = load(instance, encoding, given, outputs("run", out, options))
+    plant, today = load_one(instance, encoding, current, outputs("run", out, options))
     from .. import validation
     from ..optimize.internal import require_seconds
     from ..report.internal import seconds_to_save
@@ -66,7 +65,7 @@ def run(
                 tolerance=tolerance,
                 indifference=indifference,
                 time_limit=time_limit,
-                current=plans[0] if plans else None,
+                current=today,
                 within=left,
                 dispatch=not no_dispatch,
                 best_so_far=best.append,
