@@ -8,4 +8,4 @@ from .period import complete_part, reuse, starting_from
 from .reading.clock import When
 from .reading.reader import ALL_ORDERS, Source, as_log
 from .summary import LogSummary, dropped_warnings, summary_of
-from .window import Replay, Window, hours_in, log_of
+from .window import Window, WindowRuns, hours_in, log_of

@@ -103,7 +103,7 @@ def log_of(run: History, hours: float, shift: float = 0) -> EventLog:
     return whole.only(steps.machine >= 0)
 
 
-class Replay:
+class WindowRuns:
     """Independent runs of a plant that cover a window, on the same days of the week.
 
     Each starts empty, whole weeks ahead: by ``warmup`` orders, or enough for ``flow`` hours each.

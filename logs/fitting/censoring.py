@@ -13,7 +13,7 @@ import numpy as np
 from ...model import Instance, Plan
 from ...model.internal import holds_of
 from ...runtime.arrays import Floats
-from ..window import Replay
+from ..window import WindowRuns
 from .document import document_of
 from .draft import Draft
 
@@ -57,13 +57,13 @@ def _seen(draft: Draft) -> Floats:
     plan = Plan(priority=(tuple(part.name for part in instance.parts),))
     # Only the holds have to fill up, which takes a few lead times.
     ahead = 3 * max(holds_of(part) for part in instance.parts)
-    replay = Replay(instance, plan, draft.window, 0, warmup=math.ceil(ahead * draft.rates.sum()))
-    wanted = min(_ORDERS_A_ROUND / len(draft.log.part), _OPERATIONS_A_ROUND / replay.operations)
-    runs = int(np.clip(wanted, 1, _MOST_RUNS))
-    shown = [replay.holds_seen(replay.run(_SEED, run)) for run in range(runs)]
+    runs = WindowRuns(instance, plan, draft.window, 0, warmup=math.ceil(ahead * draft.rates.sum()))
+    wanted = min(_ORDERS_A_ROUND / len(draft.log.part), _OPERATIONS_A_ROUND / runs.operations)
+    logs = int(np.clip(wanted, 1, _MOST_RUNS))
+    shown = [runs.holds_seen(runs.run(_SEED, run)) for run in range(logs)]
     parts, holds = map(np.concatenate, zip(*shown, strict=True))
     count = len(instance.parts)
-    return np.array([np.bincount(parts, None, count), np.bincount(parts, holds, count)]) / runs
+    return np.array([np.bincount(parts, None, count), np.bincount(parts, holds, count)]) / logs
 
 
 def _ratios(real: Floats, simulated: Floats, trust: Floats) -> Floats:

@@ -135,7 +135,7 @@ class Draft:
             hours = [self._worth(pace, self.window.first, self.window.end) for pace in paces]
             done = np.bincount(machine, self._done) / hours
         else:
-            done = np.bincount(machine, self._logged(self._done))
+            done = np.bincount(machine, self._logged(self._done)).astype(float)
         brought = np.bincount(machine, self._fitted(self._work.mean))
         factors = np.divide(done, brought, out=np.ones(len(done)), where=done * brought > 0)
         self.work_factors = factors.clip(0.5, 2)

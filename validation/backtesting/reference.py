@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ...logs.internal import Replay
+from ...logs.internal import WindowRuns
 from ...model import InputError, Instance, Plan
 from ...runtime.arrays import Floats
 from ...runtime.output import frame_rows, write_csv
@@ -33,7 +33,7 @@ class Reference:
 
 @dataclass(frozen=True)
 class _Job:
-    replay: Replay
+    runs: WindowRuns
     gauge: Gauge
     seed: int
     engine: str
@@ -45,18 +45,18 @@ def simulate_logs(
     instance: Instance, plan: Plan, gauge: Gauge, flow: float, settings: Settings
 ) -> Reference:
     """Simulate logs through the window of ``gauge``. ``flow`` is the real log's mean, in hours."""
-    replay = Replay(instance, plan, gauge.window, flow, settings.warmup)
-    if replay.operations > _MOST_OPERATIONS:
+    runs = WindowRuns(instance, plan, gauge.window, flow, settings.warmup)
+    if runs.operations > _MOST_OPERATIONS:
         raise InputError(
-            f"over the log's period the instance would do {replay.operations:,.0f} operations, "
+            f"over the log's period the instance would do {runs.operations:,.0f} operations, "
             f"past the limit of {_MOST_OPERATIONS:,}; check its time_unit and demand rates"
         )
     count = settings.replications or min(
-        int(np.clip(_USUAL_OPERATIONS / replay.operations, _FEWEST_LOGS, _USUAL_LOGS)),
-        max(int(settings.budget / replay.operations), 2),
+        int(np.clip(_USUAL_OPERATIONS / runs.operations, _FEWEST_LOGS, _USUAL_LOGS)),
+        max(int(settings.budget / runs.operations), 2),
     )
-    effort = _EFFORT * replay.operations
-    jobs = [_Job(replay, gauge, settings.seed, settings.engine, n, effort) for n in range(count)]
+    effort = _EFFORT * runs.operations
+    jobs = [_Job(runs, gauge, settings.seed, settings.engine, n, effort) for n in range(count)]
     with Runner(settings) as runner:
         *rows, capped = zip(*runner.map(_measure, jobs, "Simulating logs"), strict=True)
     figures, flows, under_way = map(np.array, rows)
@@ -66,7 +66,7 @@ def simulate_logs(
             "demand rates"
         )
     if settings.trace is not None:
-        first = replay.seen(replay.run(settings.seed, 0, settings.engine))
+        first = runs.seen(runs.run(settings.seed, 0, settings.engine))
         write_csv(settings.trace, frame_rows(replace(first, origin=gauge.origin).to_frame()))
     warnings = []
     if any(capped):
@@ -77,7 +77,7 @@ def simulate_logs(
 
 
 def _measure(job: _Job) -> tuple[Floats, Floats, Floats, bool]:
-    run = job.replay.run(job.seed, job.replication, job.engine)
-    log, gauge = job.replay.seen(run), job.gauge
+    run = job.runs.run(job.seed, job.replication, job.engine)
+    log, gauge = job.runs.seen(run), job.gauge
     flows = quantiles(log.flow, SHARES) / gauge.hours
     return gauge.read(log), flows, gauge.under_way(log), run.capped
