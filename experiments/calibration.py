@@ -5,10 +5,10 @@ gives their lead times exactly, and with due dates of 0 the cost too, half of wh
 Each seed is one `validate` with default settings.
 
 Then come hard plants with exact answers and delay as the only cost: rare breakdowns, variants and
-late orders, heavy tails and a load of 0.97 on one machine; and rare events in lines, pools, set-ups,
-holds and trips. Their sizes are drawn so that some runs see enough and some do not. Half of the
-runs have 20 replications, and half stop at a precision of 10% or at a small budget. What counts is
-the coverage of the intervals that come without a warning.
+late orders, heavy tails and a load of 0.97 on one machine; and rare events in lines, pools,
+set-ups, holds and trips. Their sizes are drawn so that some runs see enough and some do not. Half
+of the runs have 20 replications, and half stop at a precision of 10% or at a small budget. What
+counts is the coverage of the intervals that come without a warning.
 """
 
 from typing import Any

@@ -8,7 +8,6 @@ import numpy as np
 
 from ..runtime.arrays import Floats, Ints
 from .engines.replication import Replication
-from .estimation.tally import Job
 from .inputs.chain import TickChain
 from .inputs.orders import (
     FINISHED,
@@ -38,7 +37,6 @@ class OrderTable(Generic[Times]):
     part: Ints
     number: Ints
     variant: Ints
-    measured: np.ndarray[Any, np.dtype[np.bool_]]
     placed: Times
     picked_up: Times
     arrived: Times
@@ -103,7 +101,6 @@ def history(
     replication: int = 0,
     orders: int | None = None,
     until: float | None = None,
-    stage: Stage = Stage.ESTIMATE,
     engine: str = "compiled",
 ) -> History:
     """The first ``orders`` orders, or those placed before the time ``until`` if they are fewer."""
@@ -112,34 +109,24 @@ def history(
     run = Replication(
         chain,
         engine,
-        Key(seed, stage, replication),
+        Key(seed, Stage.ESTIMATE, replication),
         0,
         NEVER if orders is None else orders,
         until=NEVER if until is None else min(round(until * chain.ticks_per_unit), NEVER),
     )
-    return _history(chain, run, steps=True)
-
-
-def job_history(job: Job, steps: bool = True) -> History:
-    """A job's orders, warm-up included. Without ``steps``, that table is left empty."""
-    return _history(job.chain, job.replication(), steps)
-
-
-def _history(chain: TickChain, run: Replication, steps: bool) -> History:
     nothing = _no_orders()
-    orders, tables, rows = [orders_of(chain, nothing)], [steps_of(chain, nothing)], 0
+    placed, steps, rows = [orders_of(chain, nothing)], [steps_of(chain, nothing)], 0
     for batch in run.batches():
-        if batch.warms_up or batch.measured:
-            orders.append(orders_of(chain, batch))
-            if steps:
-                table = steps_of(chain, batch)
-                tables.append(replace(table, order=table.order + rows))
+        if batch.measured:
+            placed.append(orders_of(chain, batch))
+            table = steps_of(chain, batch)
+            steps.append(replace(table, order=table.order + rows))
             rows += batch.size
     return History(
         parts=tuple(planned.part.name for planned in chain.planned_parts),
         machines=tuple(machine.name for machine in chain.machines),
-        orders=OrderTable(*_joined(orders, _ORDER_TIMES, chain.ticks_per_unit)),
-        steps=StepTable(*_joined(tables, _STEP_TIMES, chain.ticks_per_unit)),
+        orders=OrderTable(*_joined(placed, _ORDER_TIMES, chain.ticks_per_unit)),
+        steps=StepTable(*_joined(steps, _STEP_TIMES, chain.ticks_per_unit)),
         capped=run.capped,
     )
 
@@ -165,8 +152,7 @@ def _joined(tables: Sequence[Any], times: Iterable[str], scale: float) -> list[A
 def orders_of(chain: TickChain, batch: Batch) -> OrderTable[Ints]:
     """A batch's orders, in ticks."""
     variant = batch.route - chain.routing.first_route.take(batch.part)
-    measured = np.full(batch.size, batch.measured)
-    return OrderTable(batch.part, batch.number, variant, measured, batch.placed, *batch.times)
+    return OrderTable(batch.part, batch.number, variant, batch.placed, *batch.times)
 
 
 def steps_of(chain: TickChain, batch: Batch) -> StepTable[Ints]:

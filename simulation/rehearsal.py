@@ -1,4 +1,4 @@
-"""A tiny simulation, for a helper to run so that the simulation's code is compiled."""
+"""A tiny simulation, for a child process to run so that the simulation's code is compiled."""
 
 from ..model import Instance, Plan
 from .simulator import simulate

@@ -151,17 +151,12 @@ class Replicator:
         samples: Sequence[Sample],
         excess: Callable[[], float] = lambda: 0,
         deadline: float | None = None,
-        budget: float | None = None,
         trace: bool = True,
     ) -> str:
         """Replicate until the costs are precise and ``excess()`` is at most 1; say why it ended.
 
-        ``excess`` gives the largest ratio of some other half-width to its target. ``budget``
-        replaces the one that each sample was begun with.
+        ``excess`` gives the largest ratio of some other half-width to its target.
         """
-        if budget is not None:
-            for sample in samples:
-                sample.budget = budget
         if trace and self.settings.trace is not None:
             self.settings.progress("Writing the trace", 0)
             write_trace(self.job(samples[0], 0), self.settings.trace)

@@ -11,7 +11,7 @@ from ...runtime.errors import quote
 from ..inputs.chain import TickChain
 from ..inputs.orders import ARRIVED, DELIVERED, PRODUCED
 from .intervals import leave_one_out
-from .lengths import Lengths
+from .lengths import Lengths, rarest_part
 from .pilot import Pilot, Trend, trend_of
 from .plant import Plant
 from .series import grows, mean_waits
@@ -116,7 +116,7 @@ class Sample:
         if not counts.all():
             name = self.chain.planned_parts[int(counts.min(axis=0).argmin())].part.name
             advice = (
-                f"measure at least {int(10 / self.chain.shares.min()):,} orders a replication"
+                f"measure at least {rarest_part(self.chain):,.0f} orders a replication"
                 if self.settled
                 else "the run does not settle, and was stopped at its cap on work in progress"
             )

@@ -7,7 +7,7 @@ from plants import first_plan
 from cellchain.model import generate
 from cellchain.simulation.estimation.tally import ORDERS, Job, tally
 from cellchain.simulation.inputs.streams import Key
-from cellchain.simulation.internal import DELIVERED, Stage, TickChain, history, job_history
+from cellchain.simulation.internal import DELIVERED, Stage, TickChain, history
 
 
 @pytest.fixture(scope="module")
@@ -46,24 +46,19 @@ def test_steps_follow_each_other_and_no_server_has_two_at_once(chain):
 @pytest.mark.parametrize("weeks", [None, (2, 5)])
 def test_a_job_has_the_orders_that_its_totals_count(chain, weeks):
     job = Job(chain, "compiled", Key(1, Stage.ESTIMATE, 2), 100, 700, 0, weeks)
-    orders, totals = job_history(job, steps=False).orders, tally(job)
-    lead_times = (orders.delivered - orders.placed)[orders.measured] * chain.ticks_per_unit
+    orders, totals = history(chain, seed=1, replication=2, orders=3000).orders, tally(job)
+    week = orders.placed * chain.ticks_per_unit // chain.week
+    assert week[-1] > 6
+    measured = (week >= 2) & (week <= 6) if weeks else slice(100, 800)
+    lead_times = (orders.delivered - orders.placed)[measured] * chain.ticks_per_unit
     assert totals.parts[:, ORDERS].sum() == len(lead_times)
     assert totals.parts[:, DELIVERED].sum() == pytest.approx(lead_times.sum())
-    if weeks:
-        week = orders.placed * chain.ticks_per_unit // chain.week
-        assert (set(week[~orders.measured]), set(week[orders.measured])) == (
-            {0, 1},
-            {2, 3, 4, 5, 6},
-        )
-    else:
-        assert orders.measured.tolist() == [False] * 100 + [True] * 700
 
 
 def test_the_trend_has_each_slice_s_orders_and_their_waits(chain):
     # Some slices are empty, one is cut by a batch's end, and the last ends before the run does.
     job = Job(chain, "compiled", Key(1, Stage.ESTIMATE, 2), 100, 700, 0, None, 2 * chain.gap, 300)
-    found, scale = job_history(job), chain.ticks_per_unit
+    found, scale = history(chain, seed=1, replication=2, orders=800), chain.ticks_per_unit
     slices = (found.orders.placed * scale // job.slice_ticks).astype(int)
     waits = (found.steps.started - found.steps.queued) * scale
     expected = np.bincount(slices)[:300], np.bincount(slices[found.steps.order], waits)[:300]

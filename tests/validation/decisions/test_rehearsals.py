@@ -1,4 +1,4 @@
-"""What a helper compiles on a first run is what real work needs."""
+"""What a child process compiles on a first run is what real work needs."""
 
 import subprocess
 import sys

@@ -8,7 +8,7 @@ import numpy as np
 
 from ....model import Plan
 from ....runtime.arrays import Floats
-from ....simulation.internal import Replicator, Sample, Stage
+from ....simulation.internal import Replicator, Sample, Stage, rarest_part
 from .effort import Effort
 from .pricing import Prices, Transport
 
@@ -37,7 +37,7 @@ class Trials:
         self.instance, self.transport, self.effort = replicator.instance, transport, effort
         self._replicator, self._model, self.worthwhile = replicator, model, worthwhile
         affordable = effort.left / _REPLICATIONS / model.chain.operations_per_order - model.warmup
-        least = max(model.warmup, 10 / model.chain.shares.min())
+        least = max(model.warmup, rarest_part(model.chain))
         self._orders = math.ceil(min(max(min(model.orders / 2, affordable), least), model.orders))
         self._each = replicator.like(model, model.plan, self._orders).operations_each
         self.samples: dict[Plan, Sample] = {}
