@@ -31,6 +31,10 @@ _LEAST_CONFIDENCE = 0.5
 _LOOKS = 10
 # As a share of the lead time, a mean tardiness that is no reason to change a plan.
 _HARDLY_LATE = 1e-3
+_UNDECIDED = (
+    "The selection ran out of budget or time before it could tell the best plans apart, so its "
+    "choice lacks the usual guarantee."
+)
 _RESTS_ON_THE_UNSEEN = (
     "The selection names no best plan, since the answer hangs on what it could not see enough of."
 )
@@ -48,7 +52,7 @@ class Selection(Result):
     decided
         Whether the procedure ran to its end. The cheapest plan is then chosen with at least the
         probability ``confidence`` whenever it leads by the share ``indifference`` of the cost.
-        If the budget ran out first, ``best`` merely had the lowest mean.
+        If the budget ran out first, ``best`` merely had the lowest mean, and ``warnings`` says so.
     replications
         By plan, how many it was given.
     leader
@@ -161,6 +165,8 @@ def kim_nelson(
             (i for i in simplest if _as_good(samples[i], ahead, margin, confidence)), leader
         )
         best = best if best is None else leader
+    if best is not None and len(alive) > 1:
+        warnings = [_UNDECIDED]
     return Selection(
         best=best,
         decided=len(alive) == 1,

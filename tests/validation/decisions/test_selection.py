@@ -55,6 +55,7 @@ def test_a_spent_budget_voids_the_guarantee():
     selection = select(instance, plans, indifference=1e-5, budget=1_000_000, workers=1)
     assert selection.best is not None
     assert not selection.decided
+    assert "lacks the usual guarantee" in selection.warnings[0]
 
 
 def test_a_part_that_a_replication_lacks_still_has_its_cost():
@@ -90,6 +91,14 @@ def test_a_selection_keeps_its_budget():
     selection = kim_nelson(replicator, samples, 1e-5, budget=250_000)
     assert 200_000 < sum(sample.operations for sample in samples) <= 250_000
     assert not selection.decided
+
+
+@pytest.mark.parametrize(("due", "budget", "chosen"), [(1e6, 1e9, 1), (0, 30_000, 0)])
+def test_the_simplest_plan_wins_a_tie_and_no_clear_loss(due, budget, chosen):
+    instance, settings = two_parts(due=due, price=1), Settings(orders=2000, warmup=500, workers=1)
+    replicator = Replicator(instance, settings, Runner(settings))
+    samples = replicator.begin([first_plan(instance, o) for o in (["A", "B"], [["A", "B"]])])
+    assert kim_nelson(replicator, samples, 0.005, budget, simplest=[1]).best == chosen
 
 
 @pytest.mark.parametrize("confidence", [0.3, 0.5])
