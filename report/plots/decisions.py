@@ -59,7 +59,7 @@ def plot_savings(result: WhatIf | Advice) -> Figure:
     for row, (_, saving, status) in enumerate(rows):
         text, end = STATUSES[status], 0.0
         if saving and saving.low < floor:
-            text = f"{number(saving.mean)}, off the scale"
+            text = f"{number(saving.low)} to {number(saving.high)}, off the scale"
         elif saving:
             text, end = number(saving.mean, result.base.cost.mean), saving.high
             end = saving.low if end < 0 else end

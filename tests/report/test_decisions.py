@@ -60,6 +60,13 @@ def test_a_what_if_shows_every_scenario_and_keeps_names_text(odd, tmp_path):
     assert dots == [scenario.saving.mean for scenario in result.scenarios[:2]]
 
 
+def test_a_huge_loss_does_not_flatten_the_other_savings():
+    queue = plant(part("A", 0.5, [("M", 1)]))
+    [axes] = plot_savings(what_if(queue, "parts.A.offers.S.price=1,1000", **QUICK)).axes
+    assert axes.get_xlim()[0] > -2
+    assert axes.texts[1].get_text().endswith("1,000, off the scale")
+
+
 def test_an_advice_shows_every_answer_and_keeps_names_text(odd, tmp_path):
     result = advise(odd, **QUICK)
     page, tables = saved(result, tmp_path)

@@ -6,6 +6,7 @@ from ....model import Estimate, Instance, Plan
 from ....model.internal import amount
 from ....runtime.errors import quote
 from ....runtime.words import joined
+from ....runtime.words import joined
 from ...wording import interval
 from .result import ExtraHour, ExtraServer, Fleet, Growth
 from .saturation import groups_all
@@ -37,7 +38,7 @@ def on_capacity(extras: Sequence[ExtraServer | ExtraHour], cost: Estimate | None
     )
     if close := [name for name, own in savings if own is not saving and own.high >= saving.low]:
         more = "" if saving is best.saving else " or more"
-        sentence += f" At {_listed(close, 'or')} it may save as much{more}."
+        sentence += f" At {joined(_some(close), 'or')} it may save as much{more}."
     return sentence
 
 
@@ -48,7 +49,7 @@ def on_promises(due_dates: Mapping[str, float], service: float, unit: str) -> st
     unit = f" (unit: {unit})" if unit else ""
     if len(due_dates) <= _MOST_NAMED:
         promises = [f"{due:,.12g} for {name}" for name, due in due_dates.items()]
-        return f"{start} {_listed(promises, 'and')}{unit}."
+        return f"{start} {joined(promises)}{unit}."
     least, most = min(due_dates.values()), max(due_dates.values())
     return f"{start} from {least:,.12g} to {most:,.12g}, by part{unit}."
 
@@ -90,7 +91,7 @@ def _demand(factor: float) -> str:
     return f"{text}% {'more' if factor >= 1 else 'less'} demand"
 
 
-def _listed(items: Sequence[str], joint: str) -> str:
+def _some(items: Sequence[str]) -> Sequence[str]:
     if len(items) > _MOST_NAMED + 1:
-        items = [*items[:_MOST_NAMED], f"{len(items) - _MOST_NAMED} others"]
-    return joined(items, joint)
+        return [*items[:_MOST_NAMED], f"{len(items) - _MOST_NAMED} others"]
+    return items
