@@ -31,11 +31,15 @@ STUDIES: dict[str, tuple[tuple[float, float, list[int]], list[str], Row]] = {
         ["machines.M1.servers+=1", "machines.M2.servers=2,4", "parts.A.demand_rate*=0.9,1.1"],
         SHORT,
     ),
-    # The busiest scenario needs a longer run than the base, and so runs apart.
     "lateness": (
         (0.3, 3, [1]),
         ["parts.A.due=2,4", "parts.A.demand_rate=0.2,0.85"],
         {"budget": 200_000, "precision": 0.05},
+    ),
+    "pool": (
+        (1.4, 0, [2]),
+        ["machines.M1.servers=3,4", "parts.A.demand_rate*=0.9,1.1"],
+        {"precision": 0.05},
     ),
 }
 
@@ -64,20 +68,18 @@ def savings(args: argparse.Namespace) -> None:
 
     def measure(study: str) -> Row:
         plant, changes, options = STUDIES[study]
-        base, held, apart = line_of(*plant), [], 0
+        base, held = line_of(*plant), []
         for seed in (seed_of(args.seed, list(STUDIES).index(study), run) for run in range(seeds)):
             found = what_if(base, changes, seed=seed, workers=1, **options)
             covered = []
             for scenario in found.scenarios:
                 truth = exact_cost(base) - exact_cost(scenario.instance or base)
-                saving, own = scenario.saving, scenario.simulated
+                saving = scenario.saving
                 covered.append(saving is not None and saving.low <= truth <= saving.high)
-                apart += own is not None and own.orders != found.base.orders
             held.append(covered)
         return {
             "scenarios": len(held[0]),
             "seeds": seeds,
-            "run_apart": apart,
             "all_held": sum(map(all, held)),
             "worst_alone": min(map(sum, zip(*held, strict=True))),
         }

@@ -6,7 +6,6 @@ from ....model import Estimate, Instance, Plan
 from ....model.internal import amount
 from ....runtime.errors import quote
 from ....runtime.words import joined
-from ....runtime.words import joined
 from ...wording import interval
 from .result import ExtraHour, ExtraServer, Fleet, Growth
 from .saturation import groups_all
