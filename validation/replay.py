@@ -99,7 +99,7 @@ class Replay(Result):
 @takes_numpy
 def watch(
     instance: Instance,
-    plans: Sequence[Plan] = (),
+    plans: Plan | Sequence[Plan] = (),
     *,
     names: Sequence[str] | None = None,
     **options: Unpack[Options],
@@ -114,6 +114,7 @@ def watch(
     warnings = [*setup_warnings(instance)]
     if unused := [name for name in options if name not in _USED]:
         warnings.append(f"A replay is one short run, and has no use for: {', '.join(unused)}.")
+    plans = [plans] if isinstance(plans, Plan) else plans
     if not plans:
         plans, names = [fcfs_plan(instance)], names or ["fcfs"]
         warnings.append(fcfs_note(instance))

@@ -12,16 +12,7 @@ from ..record import settings_of
 from ..tables import Rows, stack
 from . import listings
 
-_ESTIMATE = ("", "_low", "_high")
-# A table has its columns even where the plant gives it no rows.
-_COLUMNS = {
-    "scenarios": ("scenario", "status", "cost*", "saving*", "lead_time*", "on_time*", "note"),
-    "capacity": ("machine", "saving*", "cost*", "change"),
-    "hours": ("calendar", "machines", "added", "saving*", "cost*", "change"),
-    "due_dates": ("part", "promise", "kept*"),
-    "growth": ("factor", "settled", "cost*", "lead_time*", "on_time*"),
-    "fleet": ("vehicle", "mean*", "p99"),
-}
+_TABLES = ("capacity", "hours", "due_dates", "growth", "fleet")
 
 
 def render(result: WhatIf | Advice, files: Sequence[str]) -> str:
@@ -38,12 +29,12 @@ def tables_of(result: WhatIf | Advice) -> dict[str, Rows]:
         frames |= {table: _by_scenario(result, table) for table in ("terms", "parts", "machines")}
     else:
         findings = dict(result.answers)
-        frames = {table: result.to_frame(table) for table in _COLUMNS if table != "scenarios"}
+        frames = {table: result.to_frame(table) for table in _TABLES}
     warnings = [("warning", warning) for warning in result.warnings]
     return {
         "summary": [("topic", "finding"), *findings.items(), *warnings],
         "settings": [("setting", "value"), *settings_of(result).items()],
-        **{name: frame_rows(_complete(name, frame)) for name, frame in frames.items()},
+        **{name: frame_rows(frame) for name, frame in frames.items()},
     }
 
 
@@ -55,14 +46,3 @@ def _by_scenario(result: WhatIf, table: str) -> pd.DataFrame:
         return pd.DataFrame(columns=["scenario"])
     stacked = stack("scenario", frames)
     return stacked.assign(scenario=[scenarios[row].name for row in stacked["scenario"]])
-
-
-def _complete(name: str, frame: pd.DataFrame) -> pd.DataFrame:
-    if name not in _COLUMNS:
-        return frame
-    columns = [
-        column.removesuffix("*") + end
-        for column in _COLUMNS[name]
-        for end in (_ESTIMATE if column.endswith("*") else [""])
-    ]
-    return frame.reindex(columns=columns)

@@ -152,7 +152,8 @@ def test_the_controls_and_an_orders_story(workshop, probe):
 
 def test_one_server_of_a_pool_breaks_and_not_the_others(probe):
     pool = {"servers": 3, "breakdowns": {"uptime": 20, "repair": 1}}
-    replay = watch(plant(part("A", 2, [("M", 1)]), machines={"M": pool}), warmup=0, orders=60)
+    instance = plant(part("A", 2, [("M", 1)]), machines={"M": pool})
+    replay = watch(instance, first_plan(instance), warmup=0, orders=60)
     broken = next(s for order in replay.orders for s in order.stages[0] if s.repair)
     script = f"""seek({sum(broken.repair) / 2});
         return [$$(".server").map(box => box.matches(".repair")),

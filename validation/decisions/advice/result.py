@@ -5,12 +5,21 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
 from ....model import Estimate, Instance, Plan
-from ....model.internal import UNSAVED, Result, frame
+from ....model.internal import UNSAVED, Result
 from ....runtime.errors import require_one_of
 from ....simulation import Simulation
+from ..scenarios.result import table_of
 
 if TYPE_CHECKING:
     import pandas as pd
+
+_COLUMNS = {
+    "capacity": "machine saving* cost* change",
+    "hours": "calendar machines added saving* cost* change",
+    "due_dates": "part promise kept*",
+    "growth": "factor settled cost* lead_time* on_time*",
+    "fleet": "vehicle mean* p99",
+}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -138,4 +147,4 @@ class Advice(Result):
             "fleet": [{"vehicle": name, **vars(fleet)} for name, fleet in self.fleet.items()],
         }
         require_one_of("table", table, tables)
-        return frame(tables[table])
+        return table_of(tables[table], _COLUMNS[table])

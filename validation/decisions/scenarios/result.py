@@ -1,9 +1,9 @@
 """What changed plants cost, beside the one that stands."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import partial
-from typing import TYPE_CHECKING, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 
@@ -85,13 +85,18 @@ class WhatIf(Result):
 
     def to_frame(self) -> "pd.DataFrame":
         """A row for the base, and one for each scenario."""
-        return frame(
-            [
-                {"scenario": s.name, "status": s.status, "cost": s.cost, "saving": s.saving}
-                | {"lead_time": s.lead_time, "on_time": s.on_time, "note": s.note}
-                for s in with_base(self)
-            ]
-        )
+        rows = [vars(s) | {"scenario": s.name, "cost": s.cost} for s in with_base(self)]
+        return table_of(rows, "scenario status cost* saving* lead_time* on_time* note")
+
+
+def table_of(rows: Sequence[Mapping[str, Any]], columns: str) -> "pd.DataFrame":
+    """A table that has all ``columns``, in order, however empty. A star marks an estimate."""
+    ends = {
+        column.removesuffix("*"): ("", "_low", "_high") if column.endswith("*") else ("",)
+        for column in columns.split()
+    }
+    found = frame([{name: row[name] for name in ends} for row in rows])
+    return found.reindex(columns=[name + end for name in ends for end in ends[name]])
 
 
 def with_base(result: WhatIf) -> list[Scenario]:

@@ -73,6 +73,7 @@ def test_overloaded_and_unsettled_scenarios_stop_nothing():
         )
     assert overloaded["note"] == "Machine 'M' is overloaded: its load is 110.0%."
     assert calm["saving"]["low"] < 0.5 < calm["saving"]["high"]
+    assert list(found.to_frame())[4:7] == ["cost_high", "saving", "saving_low"]
     assert found.summary.endswith("Overloaded: 1 of 3. Not settled: 1 of 3.")
 
 
