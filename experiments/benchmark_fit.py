@@ -32,7 +32,9 @@ from cellchain.runtime.arrays import Floats
 from cellchain.runtime.output import frame_rows, write_csv
 from cellchain.simulation.internal import history
 
-GROWTH = 1.12
+GROWTH, BOUND = 1.12, 0.1
+# An error so close to the bound is measured again, with runs so many times as long.
+_CLOSE, _LONGER = 0.04, 5
 # The flow time that stands for an overloaded plant's, since JSON has no infinity.
 _OVERLOADED = 1e12
 # Runs `fit`, and then prints the most memory that it held, in kB.
@@ -65,12 +67,18 @@ def _flows(document: str, orders: int, seed: int) -> Floats:
 
 
 def trial(plant: Instance, kind: str, orders: int, long_run: int, seed: int) -> Row:
-    def flows(instance: Instance) -> Floats:
-        return _flows(json.dumps(instance.to_dict()), long_run, seed + 1)
+    def flows(instance: Instance, longer: int = 1) -> Floats:
+        return _flows(json.dumps(instance.to_dict()), longer * long_run, seed + 1)
+
+    def errors(instance: Instance) -> Floats:
+        rough = flows(instance) / flows(plant) - 1
+        if abs(np.abs(rough).max() - BOUND) > _CLOSE:
+            return rough
+        return flows(instance, _LONGER) / flows(plant, _LONGER) - 1
 
     chain = event_logs.chain_of(plant)
     log = event_logs.simulated_log(plant, chain, orders, seed, kind)
-    fitted, loads = fit(log), fcfs_loads(plant)
+    fitted, loads = fit(log), event_logs.utilizations(plant, long_run, seed + 1)
     servers = {machine.name: machine.servers for machine in plant.machines}
     machines = fitted.machines.items()
     row: Row = {
@@ -78,13 +86,13 @@ def trial(plant: Instance, kind: str, orders: int, long_run: int, seed: int) -> 
         "calendar_minutes": event_logs.calendar_error(plant, fitted.instance),
         "loads_in_margin": np.mean([abs(m.load - loads[n]) <= m.load_margin for n, m in machines]),
     }
-    found = {"fit": flows(fitted.instance), "rival": np.full(2, log.flow.mean())}
+    found = {"fit": errors(fitted.instance), "rival": log.flow.mean() / flows(plant) - 1}
     if kind == "whole":
-        found["oracle"] = flows(event_logs.oracle(plant, history(chain, seed=seed, orders=orders)))
-    for name, flow in found.items():
-        now, more = (flow / flows(plant) - 1).tolist()
+        found["oracle"] = errors(event_logs.oracle(plant, history(chain, seed=seed, orders=orders)))
+    for name, error in found.items():
+        now, more = error.tolist()
         row |= {f"{name}_now": now, f"{name}_more": more}
-        row[f"{name}_passes"] = max(abs(now), abs(more)) <= 0.1
+        row[f"{name}_passes"] = max(abs(now), abs(more)) <= BOUND
     row["fit_passes"] &= not row["wrong_servers"] and row["calendar_minutes"] <= 30
     return row
 

@@ -10,9 +10,10 @@ import pandas as pd
 
 from cellchain.logs import EventLog
 from cellchain.logs.internal import WEEK, Flags, Opening, hours_in, log_of
-from cellchain.model import Instance, Operation, Part, Plan
+from cellchain.model import Instance, Machine, Operation, Part, Plan
 from cellchain.model.internal import DAY, distribution_of, open_spans, routes_of
 from cellchain.optimize import fcfs_plan
+from cellchain.simulation import simulate
 from cellchain.simulation.internal import History, TickChain, history
 
 MONDAY = datetime(2031, 1, 6)
@@ -58,7 +59,22 @@ def oracle(plant: Instance, run: History) -> Instance:
         own = run.orders.part == run.parts.index(part.name)
         rate = (own.sum() - 1) / np.ptp(placed[own])
         parts.append(part.replace(demand_rate=rate, route=None, routes=_routes(part, run, own)))
-    return plant.replace(parts=parts)
+    return plant.replace(parts=parts, machines=[_machine(own, run) for own in plant.machines])
+
+
+def _machine(machine: Machine, run: History) -> Machine:
+    """A machine with the mean set-up and the share of repairs that it showed."""
+    own = run.steps.machine == run.machines.index(machine.name)
+    setups, repaired = run.steps.setup[own], run.steps.repair[own].sum()
+    if machine.setup and setups.any():
+        setup = distribution_of(machine.setup).replace(mean=setups[setups > 0].mean())
+        machine = machine.replace(setup=setup)
+    if (stops := machine.breakdowns) and repaired:
+        # The number of failures and their mean length are equally uncertain.
+        more = np.sqrt(repaired / run.steps.work[own].sum() * stops.uptime / stops.repair)
+        stops = stops.replace(uptime=stops.uptime / more, repair=stops.repair * more)
+        machine = machine.replace(breakdowns=stops)
+    return machine
 
 
 def _routes(part: Part, run: History, own: Flags) -> list[dict[str, Any]]:
@@ -91,6 +107,13 @@ def mean_flow(instance: Instance, plan: Plan | None, orders: int, seed: int) -> 
     """The long-run mean hours from release to last end, which is what a log can show."""
     run = history(chain_of(instance, plan), seed=seed, orders=orders)
     return float(log_of(run, hours_in(instance)).flow[orders // 20 :].mean())
+
+
+def utilizations(instance: Instance, orders: int, seed: int) -> dict[str, float]:
+    """The long-run loads, with the set-ups that really occur."""
+    plan = fcfs_plan(instance)
+    result = simulate(instance, plan, orders=orders // 2, replications=2, seed=seed, workers=1)
+    return {name: machine.utilization.mean for name, machine in result.machines.items()}
 
 
 def with_demand(instance: Instance, factor: float) -> Instance:

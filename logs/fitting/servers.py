@@ -77,6 +77,8 @@ def changeovers(
         explained[rows] = (
             np.mean(delay[longest] > least) > 0.1
             and delay[longest].mean() > 0.6 * delay[rows[known[rows]]].mean()
+            # Behind a long hold, nearly all orders seem to have queued. The few others show it.
+            and delay[longest].mean() > 0.4 * delay[rows[queued[rows] <= 0]].mean()
             and overtaken[waits].mean() < 0.1
         )
     if np.sum(explained & (queued > 0)) < _FEWEST_WAITS:

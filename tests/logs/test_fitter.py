@@ -17,7 +17,7 @@ from cellchain.experiments.support.event_logs import (
 from cellchain.logs import fit, read_log
 from cellchain.logs.opening import Opening
 from cellchain.logs.reading.sources import path_of
-from cellchain.model import InputError, Plan, load_instance
+from cellchain.model import InputError, Plan, generate, load_instance
 from cellchain.model.internal import holds_of, routes_of, work_of
 from cellchain.simulation import simulate
 
@@ -117,6 +117,13 @@ def test_a_hold_before_a_busy_machine_is_no_set_up(mean, cv):
     fitted = fit(log_of(plant([{"name": "M"}], [part]), 6000))
     assert fitted.machines["M"].load == pytest.approx(0.8, rel=0.04)
     assert holds_of(fitted.instance.parts[0]) == pytest.approx(mean, rel=0.1)
+
+
+def test_a_long_hold_that_keeps_the_orders_in_turn_is_no_set_up():
+    # On a day shift, a fixed hold of 20 hours before M4 makes 96% of its orders seem to queue.
+    true = generate(parts=6, machines=7, load=0.8, mixed=True, floor=True, seed=120)
+    fitted = fit(log_of(true, 4000))
+    assert fitted.machines["M4"].load == pytest.approx(true.loads()["M4"], rel=0.1)
 
 
 def test_an_operation_in_several_rows_is_one():
