@@ -12,7 +12,8 @@ class Gantt {
     this.bars = data.orders.map(() => []);
     const rows = [];
     let top = 0;
-    for (const machine of plan.cells.flatMap((cell) => cell.machines)) {
+    // Every plan's chart has the first one's order of rows, so that they can be read across.
+    for (const machine of data.plans[0].cells.flatMap((cell) => cell.machines)) {
       const { name, servers } = data.machines[machine];
       const height = Math.min(9 + 7 * servers, 44);
       rows[machine] = { top, height, lane: (height - 3) / servers };
