@@ -8,11 +8,21 @@ from cellchain.experiments.support.problems import solve
 from cellchain.experiments.support.sketches import Sketch, Step
 from cellchain.model import Instance, Plan, generate
 
-# The first three come from ``generate``, with the optimum under that model as their plan. For
-# "shared", the levels of the optimum under ``paper`` are merged. The rest are random shops whose
-# routes run in any order, all the same way, or back to machines that they have been to. The
-# "big" ones are busy job shops with long routes of steady operations.
-KINDS = {"paper": 50, "refined": 50, "shared": 20, "job": 120, "flow": 80, "loops": 100, "big": 40}
+KINDS = {
+    # From ``generate``, with the optimum under that model as the plan.
+    "paper": 50,
+    "refined": 50,
+    # The same, with the levels of the optimum under ``paper`` merged.
+    "shared": 20,
+    # Random shops whose routes run in any order, all the same way, or back to the same machines.
+    "job": 120,
+    "flow": 80,
+    "loops": 100,
+    # Busy job shops with long routes of steady operations.
+    "big": 40,
+    # From ``generate``, with operations steadier or more variable than the paper's.
+    "uneven": 120,
+}
 _FIRST_SEED = 10**9  # far from the seeds of the benchmarks
 _CVS: list[list[float]] = [[0], [0], [0, 0.1, 0.25], [0.3, 0.5], [0.7], [1], [0, 0.5, 1, 1.5]]
 
@@ -27,14 +37,12 @@ def training_plant(seed: int, case: int, kind: str) -> tuple[Instance, Plan | No
     shape: dict[str, Any] = {"size": int(rng.integers(1, 16))}
     if shape["size"] > 12:
         shape = {"parts": int(rng.integers(2, 25)), "machines": int(rng.integers(2, 9))}
-    instance = generate(
-        **shape,
-        load=rng.uniform(0.55, 0.92),
-        slack=rng.uniform(0.6, 1.4),
-        mixed=case % 3 == 0,
-        seed=_FIRST_SEED + int(rng.integers(_FIRST_SEED)),
-    )
-    return instance, None
+    load, slack = rng.uniform(0.55, 0.92), rng.uniform(0.6, 1.4)
+    seed = _FIRST_SEED + int(rng.integers(_FIRST_SEED))
+    if kind == "uneven":
+        cv = float(rng.choice([0.3, 0.5, 0.7, 1.3, 1.6, 2]))
+        return generate(**shape, load=load, slack=slack * 1.2, cv=cv, seed=seed), None
+    return generate(**shape, load=load, slack=slack, mixed=case % 3 == 0, seed=seed), None
 
 
 def training_plan(instance: Instance, case: int, kind: str) -> Plan:
