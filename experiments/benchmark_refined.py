@@ -40,7 +40,7 @@ def _instance(kind: str, size: int, load: float, seed: int) -> Instance:
 
 def observe(budget: int, kind: str, optimum: str, size: int, load: float, seed: int) -> Row:
     instance = _instance(kind, size, load, seed)
-    return observed(instance, solve(instance, model=optimum).plan, seed, 0.007, budget)
+    return observed(instance, solve(instance, model=optimum).plan, seed, 0.005, budget)
 
 
 def generated(row: Row) -> Row:
@@ -85,7 +85,7 @@ def main(argv: list[str] | None = None) -> None:
     args = flags.parse_args(argv)
     tables = [external(args.instances)] if args.instances else []
 
-    count, budget = (1, 500_000) if args.quick else (48, 5_000_000)
+    count, budget = (1, 500_000) if args.quick else (100, 16_000_000)
     points = [
         {
             "kind": kind,
