@@ -4,12 +4,14 @@ This is a maintainer's tool, so it reaches into the model's private modules. It 
 constants beside the present ones, to be copied into analytic/refined/constants.py.
 """
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
 from scipy.optimize import least_squares
 
+from cellchain.analytic import evaluate
 from cellchain.analytic.internal import Constants, Planned
 from cellchain.experiments.support.harness import Row, launch, parser, save, sweep
 from cellchain.experiments.support.sketches import observed
@@ -18,9 +20,8 @@ from cellchain.model import Instance, Plan
 from cellchain.model.internal import planned_parts, visits_of
 from cellchain.runtime.arrays import Floats
 
-# For plants with a supply chain and for those without, whose cost is delay alone: the precision
-# of the simulated cost, and the error of the predicted one that counts as 1 in the fit.
-_PRECISION, _TOLERANCE = {True: 0.008, False: 0.025}, {True: 0.003, False: 0.025}
+# Of the simulated cost, for plants with a supply chain and for those whose cost is delay alone.
+_PRECISION = {True: 0.008, False: 0.025}
 _MOST_NOISE = 0.08
 
 
@@ -42,7 +43,7 @@ class Cases:
         self.tardiness = np.concatenate([row["tardiness"] for row in rows])
         self.lead_times = np.concatenate([row["lead_times"] for row in rows])
         self.tails = np.array([tails["95"] for row in rows for tails in row["percentiles"]])
-        costs, noise = np.array([(row["simulated"], row["noise"]) for row in rows]).T
+        costs = np.array([row["simulated"] for row in rows])
         self.stakes = np.array([p.weight * p.part.delay_cost for p in planned]) / costs[self.case]
 
         # The simulation reports a part's visits to one machine together.
@@ -54,8 +55,7 @@ class Cases:
         self.waits = np.array([waits[part][machine] for part, machine in numbers])
         self.wait_units = (self.lead_times + 2 * np.bincount(self.visitor, self.waits)) / 3
 
-        tolerance = np.array([_TOLERANCE[bool(each.suppliers)] for each in instances])
-        self.weights = 1 / np.hypot(tolerance, 0.4 * noise)
+        self.weights = 1 / np.array(list(map(_tolerance, instances, plans, rows)))
         self.counts = np.bincount(self.case)[self.case]
 
     def errors(self, constants: Constants) -> tuple[Floats, Floats]:
@@ -75,6 +75,15 @@ class Cases:
             detail * (planned.by_part(times[:, 0] * times[:, 1]) / self.lead_times - 1),
         ]
         return total, np.concatenate(errors)
+
+
+def _tolerance(instance: Instance, plan: Plan, row: Row) -> float:
+    """The error of a cost that counts as 1. It is least where the paper's assumptions hold."""
+    noise = row["noise"]
+    if not instance.suppliers:
+        return math.hypot(0.025, 0.4 * noise) / (2.5 if row["kind"] in ("big", "ranked") else 1)
+    departs = bool(evaluate(instance, plan, model="paper").warnings)
+    return math.hypot(0.001, noise) / (3 if departs else 5)
 
 
 def _side_by_side(instances: Sequence[Instance]) -> Instance:

@@ -81,7 +81,7 @@ def _add_waits(
             m2 = share * factor * longer * machine.pooled_2 * (station.variance + wait * wait)
             m3 = station.third + wait * (3 * station.variance + wait * wait)
             m3 *= share * factor * longer * longer * machine.pooled_3
-            spread = factor**fit.spread * math.exp(fit.spread_higher * station.from_higher)
+            spread = min(factor, 1.0) ** fit.spread * math.exp(station.from_higher)
             variance = max(m2 - mean * mean, 0.0) * spread
             third = max(m3 - mean * (3 * m2 - 2 * mean * mean), 0.0) * spread * spread
 
@@ -111,14 +111,12 @@ def _add_waits(
         waits[index, 0] = mean + step.closed + step.overnight * min(mean, step.usual)
         delays[step.route, MEAN] += waits[index, 0]
 
-    # Steady operations pass a rush of orders on, so that long waits go together. After variable
-    # ones, the order that waited longest leads its burst and waits least at the next machine.
+    # Steady operations pass a rush of orders on, so that long waits go together.
     for at in range(len(links)):
         source, target = links[at].source, links[at].target
         both = waits[source, 1] * waits[target, 1]
-        if both > 0:
+        if both > 0 and inherited[at] < 0:
             earlier, later = stations[source], stations[target]
             ratio = -inherited[at] * earlier.slow * later.slow_above / math.sqrt(later.variance)
             ratio *= max(earlier.level_factor, LEAST_FACTOR) * max(later.level_factor, LEAST_FACTOR)
-            ratio *= fit.correlation_steady if ratio > 0 else fit.correlation_bursty
             delays[steps[target].route, COVARIANCE] += 2 * both * ratio / math.hypot(1.0, ratio)

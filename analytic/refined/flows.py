@@ -58,7 +58,8 @@ def start_surplus(
                 factor *= SHORTER
             elif view >= LIGHT:
                 idle, factor = (1 - machine.load) ** ((view - LIGHT) / 2), overall
-            backlog = fit.memory * factor * machine.residual * (1 / idle - 1)
+            backlog = factor**fit.memory_factor * machine.residual * (1 / idle - 1)
+            backlog *= fit.memory if view < LIGHT else 1.0
             surplus = extra / 2 * step.mean * (1 - cleared(span * idle, backlog, step.job))
             visit, count = step.last_visit, 0
             while visit >= 0 and count < _VISITS_BACK and (extra != 0 or view >= LIGHT):
@@ -102,7 +103,7 @@ def add_departures(
         high, low = steps[one.source], steps[other.source]
         upper, lower = stations[one.source], stations[other.source]
 
-        f, g = upper.source_factor, lower.source_factor
+        f, g = upper.source_factor, lower.source_factor**fit.displacement
         together = 2 * f * f * upper.variance + high.square - 2 * high.mean * low.mean
         together += low.square * (1 - f * upper.slow_above * upper.slow / 2)
         displaced = -g * high.square / 2 * lower.slow_above * lower.slow
@@ -111,14 +112,14 @@ def add_departures(
         if rank == 0:
             brought += low.mean + 2 * lower.surplus
             together = (together + displaced - g * max(brought, 0.0) * lower.wait * lower.slow) / 2
-            length, lag = fit.burst_one_level, fit.lag_one_level
+            length, lag = 1.0, fit.lag_one_level
         else:
             together += 2 * f * (high.mean - low.mean) * upper.wait
             displaced -= g * max(brought, 0.0) * lower.wait * (lower.slow_above + lower.slow)
-            length, lag = fit.burst_two_levels, fit.lag_two_levels
+            length, lag = fit.burst_two_levels, 1.0
         together, displaced = together * upper.strength, displaced * lower.strength
 
-        # On the way the two flows drift apart, and each is spaced out and scattered.
+        # On the way the two flows drift apart, and each is spaced out, overtaken and scattered.
         high_end, low_end = stations[one.target], stations[other.target]
         high_next, low_next = stations[one.source + 1], stations[other.source + 1]
         drift = high_end.arrival - upper.departure - (low_end.arrival - lower.departure)
@@ -127,6 +128,7 @@ def add_departures(
         blur = lag * abs(drift) + (spaced + fit.spacing_queue * queued) / 2
         blur += fit.scatter * (one.scatter + other.scatter) / 2
         burst = blur + length * (lower.through - upper.above) * upper.burst
+        together /= (low_end.level_factor + LEAST_FACTOR) ** fit.crowding
 
         job = (steps[one.target].job + steps[other.target].job) / 2
         on_low = weight * high.rate * steps[one.target].mean

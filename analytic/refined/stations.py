@@ -34,7 +34,8 @@ _FIELDS = (
     "recovery",
     "strength",
     # Sums along the route: the mean time up to its queue and to the end of its operation, and how
-    # far earlier machines have spaced its orders out, by their operations and by their queues.
+    # far earlier machines have spaced its orders out: by their operations and by the higher orders
+    # that overtake, and by their queues.
     "arrival",
     "departure",
     "spaced",

@@ -24,6 +24,8 @@ from .records import Record, Records
 
 # Bursts feed on bursts, but not without end.
 _MOST_SOURCE_FACTOR = 5.0
+# Few plants of the fit have times more skewed than this.
+_MOST_SKEW = 2.0
 # A secant that is nearly parallel to the diagonal would step too far.
 _MOST_GRADIENT = 0.9
 
@@ -50,9 +52,10 @@ def sweep(
         wait = station.factor * station.wait * machine.delayed * machine.pooled_1
         station.arrival, station.spaced, station.queued = clock + step.hold, spaced, queued
         station.departure = clock = station.arrival + wait + step.duration
-        # Orders that have had to queue leave a turn apart.
+        # Orders that have had to queue leave a turn apart, and further if higher ones get between.
         turn = step.mean * station.slow_above
         spaced += turn * min(station.factor, 1.0) * machine.delayed
+        spaced += fit.overtaking * wait * station.above
         queued += turn * step.rate * wait
     for place in range(len(machines)):
         machine = machines[machines[place].in_turn]
@@ -71,8 +74,11 @@ def _set_factors(
     The levels down to one with load u keep a mean extra workload of X / (1 - u), where X sums their
     surpluses times their loads. Work is conserved, so what a level adds to that is its own wait.
     """
-    skew = (machine.third / 3 / machine.second / machine.residual) ** fit.recovery_skew
-    pooled = machine.pooled_1 * machine.delayed**fit.pooled_source
+    skew = machine.third / 3 / machine.second / machine.residual  # 1 for exponential times
+    power = fit.strength_skewed if skew > 1 else -fit.strength_steady
+    strength = min(skew, _MOST_SKEW) ** power * machine.pooled_1
+    strength *= machine.delayed**fit.pooled_source
+    settling = skew**fit.recovery_skew
     span = -math.log1p(-machine.load)
     light = middle = heavy = 0.0
     start = machine.first_step
@@ -121,8 +127,8 @@ def _set_factors(
             factor = max(viewed + (factor - viewed) / (1 - min(gradient, _MOST_GRADIENT)), 0.0)
 
         source = min(factor, _MOST_SOURCE_FACTOR)
-        steady, compounded = min(factor, 1.0), max(source, 1.0) ** fit.compounding
-        recovery = skew + (slow - 1) * source**fit.recovery_factor * compounded
+        steady = min(factor, 1.0) ** fit.memory_factor
+        recovery = settling + (slow - 1) * source
         for place in range(start, end):
             station = stations[queue[place]]
             apart = views[queue[place], OWN, SURPLUS] - own / load
@@ -130,7 +136,7 @@ def _set_factors(
             station.factor = max(factor + scale * (apart + returned), 0.0)
             station.level_factor, station.surplus = factor, apart + (factor - 1) / gain
             station.from_higher = higher / (1 + abs(factor - 1 - higher) + abs(higher))
-            station.source_factor, station.strength = source, compounded * pooled
-            station.burst = machine.residual * a * a * a * steady * steady
+            station.source_factor, station.strength = source, strength
+            station.burst = machine.residual * a * a * a * steady
             station.recovery = fit.recovery * machine.residual * slow * recovery
         start = end

@@ -22,6 +22,12 @@ KINDS = {
     "big": 40,
     # From ``generate``, with operations steadier or more variable than the paper's.
     "uneven": 120,
+    # Two machines in a row under strict priorities, where one effect shows by itself.
+    "pair": 80,
+    # From ``generate``, at low loads.
+    "light": 80,
+    # As "big", and always with priorities.
+    "ranked": 50,
 }
 _FIRST_SEED = 10**9  # far from the seeds of the benchmarks
 _CVS: list[list[float]] = [[0], [0], [0, 0.1, 0.25], [0.3, 0.5], [0.7], [1], [0, 0.5, 1, 1.5]]
@@ -34,11 +40,18 @@ def training_plant(seed: int, case: int, kind: str) -> tuple[Instance, Plan | No
         return _shop(rng, kind).planned(rng)
     if kind == "big":
         return _big_shop(rng).planned(rng)
+    if kind in ("pair", "ranked"):
+        instance, plan = (_pair if kind == "pair" else _big_shop)(rng).planned(rng)
+        names = [part.name for part in instance.parts]
+        count = len(names) if kind == "pair" else int(rng.choice([2, 3, 5, len(names)]))
+        return instance, plan.replace(priority=[n.tolist() for n in np.array_split(names, count)])
     shape: dict[str, Any] = {"size": int(rng.integers(1, 16))}
     if shape["size"] > 12:
         shape = {"parts": int(rng.integers(2, 25)), "machines": int(rng.integers(2, 9))}
     load, slack = rng.uniform(0.55, 0.92), rng.uniform(0.6, 1.4)
     seed = _FIRST_SEED + int(rng.integers(_FIRST_SEED))
+    if kind == "light":
+        return generate(**shape, load=load * 0.78, slack=slack, seed=seed), None
     if kind == "uneven":
         cv = float(rng.choice([0.3, 0.5, 0.7, 1.3, 1.6, 2]))
         return generate(**shape, load=load, slack=slack * 1.2, cv=cv, seed=seed), None
@@ -94,3 +107,15 @@ def _big_shop(rng: np.random.Generator) -> Sketch:
     ]
     sketch = Sketch(routes, rng.uniform(0.3, 1.7, len(routes)).tolist(), rng.uniform(0.72, 0.9))
     return sketch.balanced(rng, rng.uniform(0.6, 0.9))
+
+
+def _pair(rng: np.random.Generator) -> Sketch:
+    """The first parts may leave after the first machine."""
+    parts, cv = int(rng.integers(2, 7)), float(rng.choice([0, 0.5, 1, 1, 1, 1.5]))
+    leaving = rng.integers(parts)
+    routes = [
+        [(m, rng.lognormal(0, 0.3), cv) for m in range(1 if part < leaving else 2)]
+        for part in range(parts)
+    ]
+    sketch = Sketch(routes, rng.lognormal(0, 0.8, parts).tolist(), rng.uniform(0.55, 0.88))
+    return sketch.balanced(rng, 0.55)
