@@ -3,7 +3,7 @@
 import numpy as np
 
 from ...model import Instance
-from ...model.internal import family_of, open_shares, stretch_of
+from ...model.internal import family_of, fcfs_loads, open_shares, stretch_of
 from ...runtime.arrays import Floats, Ints
 from ..queues import erlang_c
 from .times import cumulants, sometimes, stretched
@@ -26,17 +26,21 @@ def with_repairs(instance: Instance, machine: Ints, operations: Floats) -> tuple
 
 
 def setups(instance: Instance, machine: Ints, part: Ints, rate: Floats) -> Floats:
-    """By step, the cumulants of its set-up, if families follow each other at random."""
+    """By step, the cumulants of its set-up under first come, first served."""
     times = np.zeros((len(machine), 4))
     _, families = np.unique([family_of(each) for each in instance.parts], return_inverse=True)
     loads, shares = instance.loads(), open_shares(instance)
+    with_setups = fcfs_loads(instance)
     for number, each in enumerate(instance.machines):
         if each.setup is None or not (here := machine == number).any():
             continue
         family, flow, setup = families[part[here]], rate[here], cumulants([each.setup])
         other = np.maximum(1 - np.bincount(family, flow)[family] / flow.sum(), 0)
         cost = setup[0, 0] / each.servers / shares.get(each.calendar or "", 1.0)
-        bare, chance = loads[each.name], other
+        bare, at_random = loads[each.name], cost * (flow @ other)
+        if at_random > 0:  # regular demand changes families more often than chance would
+            other = np.minimum(other * (with_setups[each.name] - bare) / at_random, 1)
+        chance = other
         for _ in range(30 if each.servers > 1 else 1):
             added = cost * (flow @ chance)
             load = bare + min(added, _MOST_OF_SPARE_TIME * (1 - bare))

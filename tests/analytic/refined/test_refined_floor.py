@@ -60,6 +60,13 @@ def test_two_families_need_a_set_up_half_of_the_time():
     assert figures.machines["M"].utilization == pytest.approx(0.65)
 
 
+def test_two_families_with_regular_demand_need_a_set_up_every_time():
+    route = [step("M", fixed(3))]
+    parts = [{"name": name, "demand_rate": 0.1, "demand_cv": 0, "route": route} for name in "AB"]
+    figures = refined(shop([{"name": "M", "setup": fixed(1.5)}], *parts))
+    assert figures.machines["M"].utilization == pytest.approx(0.2 * (3 + 1.5))
+
+
 def test_set_ups_that_would_overload_give_a_finite_figure_and_a_warning():
     figures = refined(two_families(0.9))
     assert 20 < figures.cost < math.inf
