@@ -22,7 +22,7 @@ from .files.habits.units import terms_of as quantity_terms
 from .files.sheets.stream import stream_rows
 from .files.tables.values import readings
 from .files.tables.writing import write_results
-from .files.text import decode, unreadable
+from .files.text import unreadable
 from .instance import cells_of, fcfs_loads, open_shares, setup_warnings, terms_of
 from .plan import RULES, Rule, feed_bonus, full_choices, machines_by_cell
 from .planned_part import PlannedPart, PlannedRoute, planned_parts

@@ -99,15 +99,16 @@ def pool_lead_time(rate: float, servers: int, uptime: float, repair: float) -> f
         within = within + more @ stay @ fewer + fewer @ stay @ more
         fewer, more = fewer @ stay @ fewer, more @ stay @ more
     ratios = [rate * np.linalg.inv(-first)]
-    for orders in range(servers - 1, 0, -1):
-        ratios.insert(0, rate * np.linalg.inv(-moves(orders)[1] - ratios[0] @ moves(orders + 1)[0]))
+    for count in range(servers - 1, 0, -1):
+        ratios.insert(0, rate * np.linalg.inv(-moves(count)[1] - ratios[0] @ moves(count + 1)[0]))
     chances = [one[0]]
     for ratio in ratios:
         chances.append(chances[-1] @ ratio)
     onward = np.linalg.inv(one - ratios[-1])
     chances[-1] = chances[-1] @ onward
     sums = np.sum(chances, axis=1)
-    return float(down @ sums + (chances[-1] @ ratios[-1] @ onward).sum()) / sums.sum() / rate
+    orders = down @ sums + (chances[-1] @ ratios[-1] @ onward).sum()
+    return float(orders / sums.sum() / rate)
 
 
 def _interrupted(uptime: float, repair: float) -> tuple[float, float]:
