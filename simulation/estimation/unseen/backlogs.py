@@ -31,7 +31,7 @@ class Backlogs:
     def lasting(self, machine: int, servers: int) -> float:
         """How long the queues take to recover from a stop of ``servers``, for each unit of it."""
         own = self._rise(machine, servers) / self._spare[machine]
-        return max(1 + own, (self._withheld(machine, servers) / self._spare).max())
+        return float(max(1 + own, (self._withheld(machine, servers) / self._spare).max()))
 
     def flooded(self, machine: int, servers: int) -> Bools:
         """The machines at which a stop of ``servers`` leaves a queue, its own included."""
