@@ -213,6 +213,8 @@ class _Normaliser:
         for kind, table in layout.DEFINING.items():
             if table not in rows:
                 continue
+            if self.findings.format_1 and table is not PARTS:
+                tidy.keep_as_saved(rows[table])
             used = self._used(kind)
             real = self.names | {kind: Known(filter(None, map(self.names[kind].find, used)))}
             rows[table] = tidy.without_remarks(rows[table], real)

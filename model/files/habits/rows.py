@@ -3,7 +3,7 @@
 import math
 import re
 from collections.abc import Collection, Mapping
-from itertools import pairwise
+from itertools import pairwise, takewhile
 
 from ....runtime.errors import quote
 from ... import limits
@@ -41,6 +41,13 @@ def is_whole(row: Typed) -> bool:
     """Whether a row has every name that its table needs, which a total or a footnote has not."""
     needed = (column for column in row.table.required if column in _REFERENCES)
     return all(column in row.cells for column in needed)
+
+
+def keep_as_saved(rows: list[Typed]) -> None:
+    """Take the whole rows down to the first gap as they are: format 1 had no note "as typed"."""
+    for row in takewhile(lambda row: not row.after_gap, rows):
+        alone = row.table is layout.SUPPLIERS and row.cells.keys() == {"supplier"}
+        row.literal |= alone or all(column in row.cells for column in row.table.required)
 
 
 def without_remarks(rows: list[Typed], real: Names) -> list[Typed]:

@@ -57,13 +57,14 @@ def test_a_column_that_format_1_needs_is_read_under_another_name(folder, instanc
     assert folder.load() == instance
 
 
-def test_saved_names_that_nothing_uses_are_no_footnotes(folder):
-    for table, row in (("machines", "1,,"), ("vehicles", "5"), ("suppliers", "van,1,,")):
-        folder.write(table, f"{folder.text(table)}Source: abroad,{row}")
+@pytest.mark.parametrize("name", ["Source: abroad", "Updated:", "Sum", "Average", "(spare)"])
+def test_saved_names_that_nothing_uses_are_no_totals_or_footnotes(folder, name):
+    for table, row in (("machines", "1,,"), ("vehicles", "5"), ("suppliers", ",,,")):
+        folder.write(table, f"{folder.text(table)}{name},{row}\n\nTotal")
     folder.replace("settings", "max_machines,1", "max_machines,2")
     plant = folder.load()
     lists = (plant.machines, plant.vehicles, plant.suppliers)
-    assert [entries[-1].name for entries in lists] == ["Source: abroad"] * 3
+    assert [entries[-1].name for entries in lists] == [name] * 3
 
 
 def test_notes_on_dispatch_beside_a_saved_plan(tmp_path):
