@@ -28,7 +28,7 @@ class Solution(Result):
     Attributes
     ----------
     bound
-        No plan costs less under ``model``. None from a method that proves nothing.
+        No strict order costs less under ``model``. None from a method that proves nothing.
     status
         "optimal" where the bound meets the cost, and otherwise "feasible".
     interrupted
